@@ -1,0 +1,8 @@
+"""The report, the command and the service.
+
+The public names are listed in `__init__.pyi`. Each is imported on first use, so that a short command starts quickly.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,16 @@
+from .binomial import probability as probability
+from .errors import AmbiguousInputError as AmbiguousInputError
+from .errors import InputError as InputError
+from .errors import TooLargeError as TooLargeError
+from .growth_models.analysis import growth as growth
+from .logs import CountsLog as CountsLog
+from .logs import ExposuresLog as ExposuresLog
+from .logs import FleetLog as FleetLog
+from .logs import LifeLog as LifeLog
+from .logs import Phase as Phase
+from .logs import TimesLog as TimesLog
+from .logs import TrialsLog as TrialsLog
+from .poisson import rate as rate
+from .progress import on_progress as on_progress
+from .results import Estimate as Estimate
+from .results import Verdict as Verdict

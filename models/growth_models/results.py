@@ -1,0 +1,100 @@
+"""What a growth fit and a trend test return."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from failfit.models.results import Curve, Estimate, Result, Verdict
+from failfit.models.sampling import Sampling
+
+Status = Literal["ok", "no_growth", "boundary", "too_few_failures", "not_converged"]
+
+
+@dataclass(frozen=True)
+class Curves(Result):
+    """Fitted curves over time, ending at the end of observation. For a fleet they are per system, over age."""
+
+    mtbf: Curve
+    cumulative_failures: Curve
+
+
+@dataclass(frozen=True)
+class GoodnessOfFit(Result):
+    """A small `p_value` says the model does not describe the log. It allows for the estimated parameters."""
+
+    statistic: float
+    p_value: float
+    method: str
+
+
+@dataclass(frozen=True)
+class Dispersion(Result):
+    """How much more counts scatter than a Poisson process allows; a `factor` of 1 is no excess."""
+
+    factor: float
+    p_value: float
+    widened: bool
+    """Whether the fit's bounds were widened for it."""
+
+
+@dataclass(frozen=True)
+class TimeToTarget(Result):
+    """Further test time, after the end of observation, until the fitted MTBF reaches a target.
+
+    The verdict's code is `reached`, `reachable` or `unreachable`; a time of None (null) is never.
+    """
+
+    target_mtbf: float
+    time: Estimate
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Fit(Result):
+    """One growth model fitted by one method.
+
+    `mtbf` holds at the end of observation, after the last fix; `mtbf_last` held just before the last failure.
+    Where `status` is `too_few_failures` or `not_converged` they are None, and `notes` says what to try.
+    """
+
+    model: str
+    method: str
+    status: Status
+    parameters: dict[str, Estimate]
+    mtbf: Estimate | None = None
+    mtbf_last: Estimate | None = None
+    log_likelihood: float | None = None
+    aic: float | None = None
+    curves: Curves | None = None
+    notes: tuple[str, ...] = ()
+    faults_remaining: Estimate | None = None
+    time_to_target: TimeToTarget | None = None
+    goodness_of_fit: GoodnessOfFit | None = None
+    dispersion: Dispersion | None = None
+    sampling: Sampling | None = None
+
+
+@dataclass(frozen=True)
+class TrendTest(Result):
+    """A test against a constant failure rate, with a one-sided p-value for each direction."""
+
+    name: str
+    statistic: float
+    p_improving: float
+    p_deteriorating: float
+    p_value: float
+    """Two-sided."""
+    exact: bool
+
+
+@dataclass(frozen=True)
+class Trend(Result):
+    """Whether failures became rarer or more frequent.
+
+    `code` is `improving`, `deteriorating`, `no_trend_shown` or `too_little_data`. The test named in
+    `decided_by` settles it alone: letting either test decide would add their false alarms.
+    """
+
+    code: str
+    decided_by: str | None
+    tests: tuple[TrendTest, ...]
+    notes: tuple[str, ...] = ()
