@@ -33,5 +33,17 @@ ANALYSES = {
     for entry in (
         Entry("probability", "How likely is one trial to fail?", {"failures": 1, "trials": 59}),
         Entry("rate", "What are the failure rate and the MTBF?", {"failures": 5, "exposure": 12000}),
+        Entry(
+            "compare",
+            "Is design A better than design B?",
+            {"a": {"failures": 0, "trials": 5}, "b": {"failures": 4, "trials": 5}},
+        ),
+        Entry(
+            "posterior",
+            "Given a prior belief and the data, how likely is it that we are below a limit?",
+            {"failures": 0, "trials": 100, "limit": 0.02},
+        ),
+        Entry("growth", "How has the MTBF grown, by one model?", {"intervals": _GAPS, "model": "duane"}),
+        Entry("plan", "How long must we test?", {"max_probability": 0.05, "allowed_failures": 1}),
     )
 }

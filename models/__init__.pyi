@@ -1,4 +1,5 @@
 from .binomial import probability as probability
+from .comparisons.two_groups import compare as compare
 from .errors import AmbiguousInputError as AmbiguousInputError
 from .errors import InputError as InputError
 from .errors import TooLargeError as TooLargeError
@@ -10,7 +11,9 @@ from .logs import LifeLog as LifeLog
 from .logs import Phase as Phase
 from .logs import TimesLog as TimesLog
 from .logs import TrialsLog as TrialsLog
+from .planning import plan as plan
 from .poisson import rate as rate
+from .posteriors.analysis import posterior as posterior
 from .progress import on_progress as on_progress
 from .results import Estimate as Estimate
 from .results import Verdict as Verdict

@@ -38,7 +38,9 @@ def rate_estimate(failures: int, exposure: float, tails: Tails, terminated: Term
 class RateRequest(IntervalRequest):
     failures: Count = Field(description="Failures seen.")
     exposure: Positive = Field(description="Total operating time, in any unit.")
-    terminated: Terminated = Field("time", description="Whether the test stopped at a set time or at a failure.")
+    terminated: Terminated = Field(
+        default="time", description="Whether the test stopped at a set time or at a failure."
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

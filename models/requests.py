@@ -97,7 +97,7 @@ class IntervalRequest(Request):
     """A request for an interval."""
 
     confidence: Confidence = DEFAULT_CONFIDENCE
-    bound: Bound = Field("two-sided", description="The bound wanted on the failure probability or rate.")
+    bound: Bound = Field(default="two-sided", description="The bound wanted on the failure probability or rate.")
 
     @property
     def tails(self) -> Tails:
@@ -135,7 +135,9 @@ def _sentence(finding: ErrorDetails, request: type[BaseModel]) -> str:
     if kind in ("model_type", "dict_type"):
         return f"{subject} should be an object of names and values."
     limits = finding.get("ctx", {})
-    if kind == "greater_than_equal":
+    if place == "confidence" and kind.endswith("_than_equal"):
+        phrase = "should be a fraction from 0.5 to just under 1, such as 0.9"
+    elif kind == "greater_than_equal":
         phrase = "should be above 0" if limits["ge"] == SMALLEST else f"should be at least {limits['ge']:.10g}"
     elif kind == "less_than_equal":
         phrase = f"should be at most {limits['le']:.10g}"

@@ -24,3 +24,8 @@ class Tails(NamedTuple):
 
     def flipped(self) -> "Tails":
         return Tails(self.above, self.below)
+
+
+def within(p_value: float, tail: float) -> bool:
+    """Whether a p-value is at most a tail. A tie counts, whichever way rounding fell: 1/20 is within (1 − 0.9)/2."""
+    return tail > 0 and p_value <= tail * (1 + 1e-10)

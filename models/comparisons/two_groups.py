@@ -1,0 +1,118 @@
+"""Is design a better than design b?"""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Self
+
+from pydantic import Field, model_validator
+from scipy import special
+
+from failfit.models.comparisons.conditional import PValues, odds_ratio, p_values, rate_ratio
+from failfit.models.comparisons.difference import difference
+from failfit.models.comparisons.sample_size import ToSettle, to_settle
+from failfit.models.errors import InputError
+from failfit.models.evidence import Evidence
+from failfit.models.requests import IntervalRequest, analysis
+from failfit.models.results import Estimate, Result, Verdict
+from failfit.models.tails import within
+from failfit.models.wording import number, percent
+
+
+class CompareRequest(IntervalRequest):
+    a: Evidence = Field(description="The first design: `failures` with `trials` or `exposure`.")
+    b: Evidence = Field(description="The second design, measured the same way.")
+
+    @model_validator(mode="after")
+    def _alike(self) -> Self:
+        if self.a.pass_fail != self.b.pass_fail:
+            raise InputError("One of `a` and `b` has `trials` and the other `exposure`. Give both the same measure.")
+        return self
+
+
+@dataclass(frozen=True)
+class Comparison(Result):
+    """Two designs side by side. Ratios are a over b and the difference is a less b, so small values favour a.
+
+    `a` and `b` are each one's failure probability or rate. `posterior_a_better` assumes uniform priors.
+    """
+
+    verdict: Verdict
+    a: Estimate
+    b: Estimate
+    p_value: PValues
+    odds_ratio: Estimate | None
+    rate_ratio: Estimate | None
+    difference: Estimate
+    posterior_a_better: float
+    to_settle: ToSettle | None
+    confidence: float
+
+
+def _posterior_a_better(a: Evidence, b: Evidence) -> float:
+    if not a.pass_fail:
+        return float(special.betainc(a.failures + 1, b.failures + 1, a.size / (a.size + b.size)))
+    # Krappinger's W for b, on a table with one more failure of a and one more pass of b, is
+    # P(Beta(k_b + 1, n_b − k_b + 1) ≥ Beta(k_a + 1, n_a − k_a + 1)): the two posteriors.
+    return p_values(
+        Evidence.model_construct(failures=a.failures + 1, trials=int(a.size) + 1),
+        Evidence.model_construct(failures=b.failures, trials=int(b.size) + 1),
+    ).b_better
+
+
+def _seen(evidence: Evidence) -> str:
+    if evidence.pass_fail:
+        return f"{evidence.failures:,} of {evidence.trials:,} failed"
+    return f"{evidence.failures:,} in {number(evidence.size)}"
+
+
+def _verdict(request: CompareRequest, p_value: PValues) -> Verdict:
+    a, b, level = request.a, request.b, f"{percent(request.confidence)} confidence"
+    name_a, name_b = (f"“{side.name}”" if side.name else default for side, default in ((a, "A"), (b, "B")))
+    if within(p_value.a_better, request.tails.above):
+        return Verdict(
+            "a_better", f"{name_a} fails less often than {name_b} ({_seen(a)} against {_seen(b)}), at {level}."
+        )
+    if within(p_value.b_better, request.tails.below):
+        return Verdict(
+            "b_better", f"{name_b} fails less often than {name_a} ({_seen(b)} against {_seen(a)}), at {level}."
+        )
+    question = {
+        "two-sided": f"which of {name_a} and {name_b} fails less often",
+        "upper": f"that {name_a} fails less often than {name_b}",
+        "lower": f"that {name_a} fails more often than {name_b}",
+    }[request.bound]
+    return Verdict(
+        "no_difference_shown",
+        f"These data do not show {question} ({_seen(a)} against {_seen(b)}) at {level}; "
+        "a real difference may still exist.",
+    )
+
+
+def _agreeing(gap: Estimate, verdict: Verdict) -> Estimate:
+    """At a tie the true bound is 0; keep quadrature error from putting it on the wrong side."""
+    if verdict.code == "a_better":
+        return dataclasses.replace(gap, upper=min(gap.upper or 0.0, 0.0))
+    if verdict.code == "b_better":
+        return dataclasses.replace(gap, lower=max(gap.lower or 0.0, 0.0))
+    return gap
+
+
+@analysis(CompareRequest)
+def compare(request: CompareRequest) -> Comparison:
+    """Compare two designs by an exact test, on pass/fail trials or on failure rates."""
+    a, b, tails = request.a, request.b, request.tails
+    p_value = p_values(a, b)
+    verdict = _verdict(request, p_value)
+    tail = tails.above if p_value.a_better < p_value.b_better else tails.below
+    return Comparison(
+        verdict=verdict,
+        a=a.estimate(tails),
+        b=b.estimate(tails),
+        p_value=p_value,
+        odds_ratio=odds_ratio(a, b, tails) if a.pass_fail else None,
+        rate_ratio=None if a.pass_fail else rate_ratio(a, b, tails),
+        difference=_agreeing(difference(a, b, tails), verdict),
+        posterior_a_better=_posterior_a_better(a, b),
+        to_settle=to_settle(a, b, tail) if verdict.code == "no_difference_shown" and tail else None,
+        confidence=request.confidence,
+    )

@@ -1,0 +1,1 @@
+"""Posteriors for a failure probability or a rate."""

@@ -1,0 +1,69 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from failfit.models import InputError, TooLargeError, plan, probability
+
+
+@pytest.mark.parametrize(
+    ("options", "trials"),
+    [
+        ({"max_probability": 0.001, "confidence": 0.95}, math.ceil(math.log(0.05) / math.log(0.999))),
+        ({"max_probability": 0.2}, 11),  # Grams 2008, 4.2 takes ten, which accept with 10.7 %
+        ({"max_probability": 0.5, "confidence": 0.75}, 2),
+    ],
+)
+def test_zero_failure_plans(options, trials):
+    assert plan(**options).trials == trials
+
+
+@given(st.floats(1e-4, 0.9), st.integers(0, 20))
+def test_the_plan_is_the_shortest_that_shows_the_limit(limit, allowed):
+    result = plan(max_probability=limit, allowed_failures=allowed)
+    assert result.consumer_risk == pytest.approx(stats.binom.cdf(allowed, result.trials, limit))
+    assert result.producer_risk == pytest.approx(stats.binom.sf(allowed, result.trials, limit / 2))
+    assert probability(failures=allowed, trials=result.trials, bound="upper").probability.upper <= limit * (1 + 1e-9)
+    assert stats.binom.cdf(allowed, result.trials - 1, limit) > 0.1
+
+
+def test_test_time_and_its_operating_characteristic():
+    result = plan(max_rate=1e-4, confidence=0.95)
+    assert result.exposure == pytest.approx(math.log(20) * 1e4)
+    curve = result.operating_characteristic
+    assert curve.acceptance == pytest.approx([math.exp(-x * result.exposure) for x in curve.x])
+
+
+def test_both_risks_choose_the_allowed_failures():
+    result = plan(max_rate=1, design_value=1 / 3, max_producer_risk=0.1)
+    meets = [stats.poisson.sf(k, stats.gamma.ppf(0.9, k + 1) / 3) <= 0.1 for k in range(20)]
+    assert result.allowed_failures == meets.index(True)
+
+
+def test_duanes_time_to_target():
+    """Grams 2008, 11.2: 12604 hours."""
+    result = plan(failures=11, exposure=600, alpha=0.5, target_mtbf=500)
+    assert round(result.exposure) == 12604
+    assert result.additional_exposure.lower < result.exposure - 600 < result.additional_exposure.upper
+
+
+@pytest.mark.parametrize(
+    ("alpha", "target", "code"), [(0, 500, "unreachable"), (1e-9, 500, "unreachable"), (0.5, 50, "reached")]
+)
+def test_targets_out_of_reach_or_already_met(alpha, target, code):
+    result = plan(failures=11, exposure=600, alpha=alpha, target_mtbf=target)
+    assert result.verdict.code == code
+    assert result.additional_exposure.value == (0 if code == "reached" else None)
+
+
+@pytest.mark.parametrize("options", [{}, {"max_rate": 1, "max_probability": 0.1}, {"max_rate": 1, "alpha": 0.3}])
+def test_one_question_at_a_time(options):
+    with pytest.raises(InputError, match="For a demonstration"):
+        plan(**options)
+
+
+def test_an_endless_plan_is_refused():
+    with pytest.raises(TooLargeError):
+        plan(max_probability=1e-30)
