@@ -1,0 +1,181 @@
+"""The options that say how to read a log. Each takes its structured form, or the text of a flag or form field."""
+
+import codecs
+import datetime
+import json
+import re
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, Self
+
+from pydantic import Field, field_validator
+
+from failfit.models.logs import Kind
+from failfit.models.requests import LARGEST, Request
+from failfit.models.wording import listing
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal[".", ","]
+
+ROLES = (
+    "interval",
+    "time",
+    "date",
+    "time_of_day",
+    "in_service",
+    "period",
+    "number",
+    "failures",
+    "cumulative_failures",
+    "fixes",
+    "indicator",
+    "event",
+    "censored",
+    "result",
+    "failed",
+    "passed",
+    "trials",
+    "exposure",
+    "quantity",
+    "system",
+    "group",
+    "phase",
+)
+_NEXT_ROLE = re.compile(rf"\n|[,;](?= ?(?:{'|'.join(ROLES)}) ?=)", re.IGNORECASE)
+_OPERATOR = re.compile(r"!=|!~|<=|>=|==|[=~<>]")
+
+
+class Condition(NamedTuple):
+    """One test of `where`: a row stays if its cell in `column` stands in this relation to one of `values`."""
+
+    column: str
+    operator: str
+    values: tuple[str, ...]
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        found = _OPERATOR.search(text)
+        if not found or not text[: found.start()].strip():
+            raise ValueError("should be a column, one of = != ~ !~ < <= > >= and a value, as in Resolution!=Duplicate")
+        values = tuple(_unquoted(value) for value in text[found.end() :].split("|"))
+        return cls(_unquoted(text[: found.start()]), found[0].replace("==", "="), values)
+
+
+def _unquoted(text: str) -> str:
+    text = text.strip()
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
+def _entries(value: object, separator: re.Pattern[str]) -> list[object]:
+    """The texts and mappings in a value, however it was given: alone, in a list, or as JSON text."""
+    if isinstance(value, str) and re.match(r'\s*(\{|\[\s*["{\]])', value):
+        try:
+            value = json.loads(value)
+        except (ValueError, RecursionError):
+            raise ValueError("should be valid JSON, or plain text such as name=value") from None
+    if isinstance(value, str):
+        return [part.strip() for part in separator.split(value) if part.strip()]
+    if isinstance(value, list | tuple) and not any(isinstance(item, list | tuple) for item in value):
+        return [entry for item in value for entry in _entries(item, separator)]
+    return [] if value is None else [value]
+
+
+class ReadOptions(Request):
+    """How to read a log. Whatever is left out is taken from the file, or asked for."""
+
+    kind: Kind | None = Field(None, description="The kind of log, where its columns leave that open.")
+    columns: dict[str, str] = Field(
+        default_factory=dict,
+        description=f"Which column plays which role, as in interval=Gap. The roles: {', '.join(ROLES)}.",
+    )
+    sheet: str | None = Field(None, description="The sheet of a workbook: its name, or its number from 1.")
+    time_is: Literal["gap", "cumulative"] | None = Field(
+        None, description="Whether the time column holds the time since the row before, or since the start."
+    )
+    start: float | str | None = Field(
+        None, description="When observation began: a number in the log's unit, or a date for a dated log."
+    )
+    end: float | str | None = Field(
+        None,
+        description="When observation ended: a number in the log's unit, or a date for a dated log. "
+        "Without it, a log ends at its last failure.",
+    )
+    unit: str | None = Field(
+        None, max_length=40, description="The unit of time to report in, such as hours. Dated logs default to days."
+    )
+    date_order: DateOrder | None = Field(None, description="The order of day, month and year in dates like 02/03/25.")
+    decimal: DecimalMark | None = Field(None, description="The decimal mark in numbers like 1,234: a point or a comma.")
+    where: tuple[str, ...] = Field(
+        (),
+        description="Keep only the rows that meet these conditions, as in Resolution!=Duplicate or Priority=High|Low.",
+    )
+    encoding: str | None = Field(None, description="The text encoding, such as cp1250, if the one detected is wrong.")
+
+    @field_validator("kind", "time_is", "date_order", "decimal", "encoding", mode="before")
+    @classmethod
+    def _keyword(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        word = value.strip().lower()
+        return {"point": ".", "comma": ",", "": None}.get(word, word)
+
+    @field_validator("sheet", "unit", mode="before")
+    @classmethod
+    def _name(cls, value: object) -> object:
+        return str(value).strip() or None if type(value) in (str, int) else value
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _moment(cls, value: object) -> object:
+        if value is None or isinstance(value, datetime.date):
+            return value and value.isoformat()
+        try:
+            number = float(str(value))
+        except ValueError:
+            if isinstance(value, str) and (not value.strip() or re.search(r"\d", value)):
+                return value.strip() or None
+            raise ValueError("should be a number such as 1500, or a date such as 2025-03-01") from None
+        if not 0 <= number <= LARGEST:
+            raise ValueError("should be a finite number that is not negative, or a date")
+        return number
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        try:
+            "a".encode(value or "utf-8")
+            if codecs.lookup(value or "utf-8").name in ("punycode", "idna"):  # for host names, and very slow on files
+                raise LookupError
+        except (LookupError, ValueError):
+            raise ValueError("should name a text encoding, such as utf-8, cp1252 or shift_jis") from None
+        return value
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _roles(cls, value: object) -> dict[str, str]:
+        pairs: list[tuple[object, object]] = []
+        for entry in _entries(value, _NEXT_ROLE):
+            if isinstance(entry, Mapping):
+                pairs.extend(entry.items())
+            elif isinstance(entry, str) and "=" in entry:
+                pairs.append((entry.partition("=")[0], _unquoted(entry.partition("=")[2])))
+            else:
+                raise ValueError("should give a role and a column's name, as in interval=Gap")
+        roles = {str(role).strip().lower(): "" if name is None else str(name).strip() for role, name in pairs}
+        if unknown := [role for role in roles if role not in ROLES]:
+            raise ValueError(f"should use the roles {listing(ROLES, most=len(ROLES))}, but has {unknown[0][:40]!r}")
+        return roles
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _conditions(cls, value: object) -> tuple[str, ...]:
+        texts: list[str] = []
+        for entry in _entries(value, re.compile("\n")):
+            if isinstance(entry, Mapping):
+                for column, wanted in entry.items():
+                    values = wanted if isinstance(wanted, list | tuple) else [wanted]
+                    texts.append(f"{column}={'|'.join('' if one is None else str(one) for one in values)}")
+            else:
+                texts.append(str(entry))
+        for text in texts:
+            Condition.parse(text)
+        return tuple(texts)
