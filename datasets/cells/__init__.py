@@ -1,0 +1,1 @@
+"""Text to numbers, dates and states, a column at a time."""

@@ -1,0 +1,63 @@
+"""The words for what became of a test or a unit."""
+
+import re
+from enum import IntEnum
+
+import numpy as np
+
+from failfit.datasets.table import Column, distinct
+from failfit.models.results import Integers
+
+
+class State(IntEnum):
+    UNKNOWN = 0
+    FAILED = 1
+    PASSED = 2
+    CENSORED = 3
+    END = 4
+    START = 5
+    SKIPPED = 6
+    YES = 7
+    NO = 8
+
+
+# Spellings are compared in lower case, without spaces and punctuation.
+_SPELLINGS = {
+    State.FAILED: "f fail fails failed failure failing fault faulty error errored nok notok ko ng nogo bad broken broke "
+    "defect defective reject rejected dead died death crash crashed breakdown repair repaired event notpassed "
+    "unsuccessful nonconforming timedout timeout exact uncensored observed ausfall ausgefallen fehler fehlerhaft defekt "
+    "nio nichtio nichtok nichtinordnung nichtbestanden durchgefallen fehlgeschlagen schlecht ausschuss störung "
+    "stoerung bruch reparatur ✗ ✘ ❌",
+    State.PASSED: "p pass passes passed passing ok okay good go success successful succeeded accept accepted conforming "
+    "nofailure notfailed io inordnung bestanden gut erfolgreich erfolg fehlerfrei keinausfall ✓ ✔ ✅",
+    State.CENSORED: "s c r rc censored censor rightcensored right suspended suspension susp survived survivor surviving "
+    "running stillrunning working operating inservice alive unfailed runout removed withdrawn intact zensiert intakt "
+    "läuft laeuft inbetrieb durchläufer durchlaeufer überlebt suspendiert",
+    State.END: "e end ended endoftest testend endofobservation observationend stop stopped retired retirement ende "
+    "testende versuchsende prüfende beobachtungsende",
+    State.START: "start started begin startoftest teststart installed commissioned beginn testbeginn inbetriebnahme",
+    State.SKIPPED: "skip skipped notrun nottested untested notexecuted blocked ignored disabled cancelled canceled "
+    "übersprungen nichtgeprüft nichtgetestet",
+    State.YES: "1 true t yes y ja j wahr",
+    State.NO: "0 false no n nein falsch",
+}
+_STATES = {word: state for state, words in _SPELLINGS.items() for word in words.split()}
+
+
+def state_of(cell: str) -> State:
+    if len(cell) > 30:
+        return State.UNKNOWN
+    if re.fullmatch(r"[01][.,]0+", cell):
+        cell = cell[0]
+    word = cell if re.search(r"\d", cell) else re.sub(r"[\s._\-/!\ufe0f]", "", cell.casefold())
+    return _STATES.get(word, State.UNKNOWN)
+
+
+def parse_states(column: Column) -> Integers:
+    """Each cell's `State`; a blank or an unknown word is `UNKNOWN`."""
+    texts, places = distinct(column.cells.tolist())
+    words = {text.casefold() for text in texts}
+    states = [state_of(text) for text in texts]
+    if "t" in words:  # beside T for true, F is false
+        states = [State.NO if text.casefold() == "f" else state for text, state in zip(texts, states, strict=True)]
+    return np.array(states, dtype=np.int64)[places]

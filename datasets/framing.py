@@ -1,0 +1,206 @@
+"""Finds the data in a grid: the header under any titles, and the rows that are not observations."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from failfit.datasets.cells.dates import is_date
+from failfit.datasets.cells.numbers import is_number, parse_numbers
+from failfit.datasets.cells.states import State, state_of
+from failfit.datasets.cells.units import known_unit
+from failfit.datasets.headers import read_header
+from failfit.datasets.table import TEXT, Column, Mask, Table, distinct, quoted, unique_names
+from failfit.models.errors import InputError
+
+HEADER_SEARCH = 60  # the header is among this many first filled rows
+_WIDEST_SEARCH = 500
+_TOTAL = re.compile(
+    r"((grand|sub|overall)[ -]?)?(totals?|sum|summe|zwischensumme|gesamt(summe|ergebnis|zeit)?|insgesamt|σ|∑"
+    r"|average|avg|mean|median|mittelwert|durchschnitt|mtbf|mttf|std\.? ?dev\.?)"
+    r"( (of )?(all|time|hours|failures|test time|operating time|result))?( ?[(\[].{1,20}[)\]])? ?[:=]?",
+    re.IGNORECASE,
+)
+_STATISTIC = re.compile(r"(min|max|minimum|maximum|count|anzahl|n) ?:?", re.IGNORECASE)
+_RULE = re.compile(r"[-=+_:| ]{3,}")
+
+
+class HeaderRow(NamedTuple):
+    """A row that may be the header. Of two, the greater is the likelier."""
+
+    known: int
+    over_values: bool
+    filled: int
+    earliness: int
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(known_unit(cell.strip("[]()").removeprefix("in "))) or cell in ("-", "[-]")
+
+
+def _known_cells(line: Sequence[str], below: Sequence[str], wanted: Collection[str]) -> int:
+    known = 0
+    for place, cell in enumerate(line):
+        if cell and (cell.casefold() in wanted or read_header(cell).term):
+            label = place + 1 < len(line) and is_value(line[place + 1])  # as in "Date:, 2025-03-01"
+            under = below[place] if place < len(below) else cell
+            data = state_of(cell) and State.UNKNOWN < state_of(under) < State.YES and len(cell) + len(under) > 2
+            known += not (label or data or _is_unit(cell) > (place < len(below) and is_value(under)))
+    return known
+
+
+def find_header(lines: Sequence[Sequence[str]], wanted: Collection[str] = ()) -> HeaderRow | None:
+    """The likeliest header among filled rows, if any is one. `wanted` has names that the user gave, in lower case."""
+    lines = [line[:_WIDEST_SEARCH] for line in lines[: HEADER_SEARCH + 1]]
+    has_values = [any(map(is_value, line)) for line in lines]
+    candidates = []
+    for place, line in enumerate(lines[:HEADER_SEARCH]):
+        below = lines[place + 1] if place + 1 < len(lines) else ()
+        filled = sum(map(bool, line))
+        if place and all(_is_unit(cell) for cell in line if cell) and not has_values[place - 1] and candidates[-1:]:
+            if candidates[-1].known and candidates[-1].earliness == 1 - place:
+                continue
+        known = _known_cells(line, below, wanted)
+        states = any(state_of(cell) for cell in line)
+        after_data = sum(has_values[:place]) > (3 if filled > 1 else 0)
+        if known or not (has_values[place] or states or after_data):
+            over_values = bool(below) and (has_values[place + 1] or any(state_of(cell) for cell in below))
+            candidates.append(HeaderRow(known, over_values, filled, -place))
+    return max(candidates, default=None)
+
+
+def frame(grid: Table, wanted: Collection[str] = ()) -> Table:
+    """The observations in a grid, under their headers. Every row left out is on record."""
+    table = _without_blanks(grid)
+    if not table.named and table.rows.size:
+        table = _under_header(table, wanted)
+    if table.rows.size:
+        table = _without_footers(_without_totals(table))
+    return table
+
+
+def _without_blanks(table: Table) -> Table:
+    filled = np.zeros(table.rows.size, dtype=bool)
+    for column in table.columns:
+        filled |= column.cells != ""
+    if table.named and len(table.columns) == 1:
+        return table  # a null in a list of numbers is a missing value, not a spacer
+    table = table.take(slice(0, int(np.flatnonzero(filled)[-1]) + 1 if filled.any() else 0))
+    formulas = ", or a formula that shows an error or was never calculated" if table.origin.sheet else ""
+    table = table.without(~filled[: table.rows.size], f"blank{formulas}")
+    rules = [place for place in {*range(min(8, table.rows.size)), table.rows.size - 1} if place >= 0]
+    ruled = [place for place in rules if all(_RULE.fullmatch(cell) for cell in table.line(place) if cell)]
+    return table.without(_marking(table, ruled), "a ruled line") if table.origin.encoding else table
+
+
+def _marking(table: Table, places: Sequence[int]) -> Mask:
+    marks = np.zeros(table.rows.size, dtype=bool)
+    marks[list(places)] = True
+    return marks
+
+
+def _under_header(table: Table, wanted: Collection[str]) -> Table:
+    top = [column.cells[: HEADER_SEARCH + 1].tolist() for column in table.columns]
+    lines = list(zip(*top, strict=True))
+    header = find_header(lines, wanted)
+    if header is None:
+        return _headless(table, lines)
+    place = -header.earliness
+    names = [name.removeprefix("# ") for name in lines[place]]
+    taken = 1
+    if place + 1 < len(lines) and all(_is_unit(cell) for cell in lines[place + 1] if cell):
+        units = [cell.strip("[]()-") for cell in lines[place + 1]]
+        names, taken = [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=True)], 2
+    width = 0 if table.widths is None else int(table.widths[place])
+    title = quoted(" ".join(filter(None, lines[0])))
+    table = table.without(np.arange(table.rows.size) < place, f"above the header, starting with {title}")
+    table = table.take(slice(taken, None))
+    columns = [
+        replace(column, name=name)
+        for column, name, given in zip(table.columns, unique_names(names), names, strict=True)
+        if given or (column.cells != "").any()
+    ]
+    repeated = np.ones(table.rows.size, dtype=bool)
+    for column, name in zip(table.columns, lines[place], strict=True):
+        repeated &= column.cells == name
+    return replace(table, columns=tuple(columns), named=True, header_width=width).without(repeated, "the header again")
+
+
+def _headless(table: Table, lines: Sequence[Sequence[str]]) -> Table:
+    table = replace(table, columns=tuple(column for column in table.columns if (column.cells != "").any()))
+    if len(lines) == 1 and len(table.columns) > 2 and all(is_number(cell) for cell in lines[0] if cell):
+        rows = np.repeat(table.rows, len(table.columns))
+        cells = np.array(table.line(0), dtype=TEXT)
+        stored = None if table.columns[0].stored is None else np.concatenate([c.stored for c in table.columns])
+        table = replace(table, columns=(Column("column 1", cells, rows, stored),), rows=rows, widths=None)
+    return table.noting("The file has no header.")
+
+
+def _without_totals(table: Table) -> Table:
+    """Less comments, and rows whose first filled cell is a word like "Total"."""
+    labels = table.columns[0].cells
+    for column in table.columns[1:]:
+        if not (blank := labels == "").any():
+            break
+        labels = np.where(blank, column.cells, labels)
+    worded = np.flatnonzero((labels >= "A") | np.strings.startswith(labels, "#"))
+    texts, places = distinct(labels[worded].tolist())
+
+    def marked(pattern: re.Pattern[str]) -> Mask:
+        fits = np.array([len(text) < 999 and bool(pattern.fullmatch(text)) for text in texts], dtype=bool)
+        return _marking(table, worded[fits[places]].tolist())
+
+    comments, totals = marked(re.compile(r"#+( *[^\W\d].*)?")), marked(_TOTAL)
+    if comments.mean() > 0.5 and len(table.columns) > 1 and (table.columns[1].cells[comments] != "").all():
+        comments[:] = False  # names such as #A1
+    if totals.any():
+        totals |= marked(_STATISTIC) & (np.arange(totals.size) > np.flatnonzero(totals)[-1] - 3) & _after(totals)
+    if totals.all():
+        totals[:] = False
+    table = table.without(comments, "a comment").without(totals[~comments], "a total or summary of other rows")
+    return table.without(_marking(table, [-1]), "the sum of the rows above") if _ends_in_sum(table) else table
+
+
+def _after(marks: Mask) -> Mask:
+    return np.logical_or.accumulate(marks)
+
+
+def _ends_in_sum(table: Table) -> bool:
+    """Whether the last row is a total with no label, or with one that could also name a group."""
+    if table.rows.size < 3:
+        return False
+    last, before = table.line(-1), table.line(-2)
+    unlabelled = table.rows.size > 3 and any(above and not cell for cell, above in zip(last[:1], before, strict=False))
+    apart = table.rows.size > 3 and table.rows[-1] - table.rows[-2] > 1 and table.rows[-2] - table.rows[-3] == 1
+    if not (unlabelled or apart or last[0].casefold() in ("all", "alle", "overall", "combined", "both")):
+        return False
+    sums = []
+    for column, cell in zip(table.columns, last, strict=True):
+        if is_number(cell):
+            try:
+                values = parse_numbers(column, None, lambda mark: "," if mark == "." else ".").values
+            except InputError:
+                return False
+            with np.errstate(all="ignore"):
+                sums.append(bool(values[-1] > 0 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-9, atol=0)))
+    return any(sums) and sum(sums) * 2 >= len(sums)
+
+
+def _without_footers(table: Table) -> Table:
+    """Less closing lines of prose, such as "Exported on 1 March by QA"."""
+    footers = []
+    for place in range(table.rows.size - 1, max(0, table.rows.size - 20), -1):
+        text, *others = table.line(place)
+        prose = len(text.split()) > 2 or re.search(r"[^\W\d]:", text)
+        if any(others) or not prose or text[0].isdigit() or is_value(text) or state_of(text):
+            break
+        footers.append(place)
+    if not footers:
+        return table
+    return table.without(_marking(table, footers), f"text below the table, {quoted(table.line(footers[-1])[0])}")

@@ -1,0 +1,107 @@
+"""Several systems, each with its failures and its end of observation."""
+
+import numpy as np
+
+from failfit.datasets.cells.dates import date_text
+from failfit.datasets.cells.states import State
+from failfit.datasets.kinds.calendar import Calendar
+from failfit.datasets.kinds.reader import Reader
+from failfit.datasets.kinds.times import failures_by_row
+from failfit.datasets.table import Mask, quoted
+from failfit.models.errors import InputError
+from failfit.models.logs import FleetLog
+from failfit.models.results import Floats, Integers
+from failfit.models.wording import count, listing
+
+
+def _greatest(values: Floats, owner: Integers, size: int) -> Floats:
+    greatest = np.full(size, -np.inf)
+    np.maximum.at(greatest, owner, values)
+    return greatest
+
+
+def _some(names: list[str], which: Mask) -> str:
+    return listing([quoted(names[place]) for place in np.flatnonzero(which)[:4]] + ["others"] * int(which.sum() > 4))
+
+
+def by_age(reader: Reader) -> FleetLog:
+    reader.refuse_options("a fleet whose times are ages", "start")
+    names, owner = reader.labels("system")
+    failures = failures_by_row(reader)
+    role = "interval" if "interval" in reader else "time"
+    ages = reader.amounts(role)
+    order = np.argsort(owner, kind="stable")
+    if reader.options.time_is == "gap" or (role == "interval" and reader.options.time_is is None):
+        reader.note(f"Column {reader.title(role)} was read as the time since each system's row before.")
+        parts = np.split(ages[order], np.cumsum(np.bincount(owner))[:-1])
+        ages = np.empty(reader.size)
+        ages[order] = np.concatenate([np.cumsum(part) for part in parts])
+    else:
+        reader.note(f"Column {reader.title(role)} was read as the age of each system in {reader.title('system')}.")
+        falls = (np.diff(ages[order]) < 0) & (np.diff(owner[order]) == 0)
+        # Rows may be out of order; but then each system's end is its greatest time, as a gap would seldom be.
+        closed = _greatest(np.where(failures == 0, ages, -np.inf), owner, len(names)) >= _greatest(
+            ages, owner, len(names)
+        )
+        if reader.options.time_is is None and (doubtful := falls & ~closed[owner[order][1:]]).any():
+            raise reader.ask_time_is(role, order[np.argmax(doubtful) + 1], "is less than that system's time before it")
+    end = reader.number_option("end")
+    return _fleet(reader, role, names, owner, ages, failures, None if end is None else np.full(len(names), end))
+
+
+def by_date(reader: Reader) -> FleetLog:
+    dates, failures = reader.dates(), failures_by_row(reader)
+    calendar, moments = Calendar(reader, dates), dates.seconds
+    names, owner = reader.labels("system")
+    order = np.lexsort((failures, moments, owner))
+    first = order[np.flatnonzero(np.diff(owner[order], prepend=-1))]
+    opening = failures == 0 if "fixes" in reader else reader.events(starts=True) == State.START
+    origins, unmarked = moments[first], ~opening[first]
+    if calendar.start is not None:
+        origins = np.where(unmarked, calendar.start, origins)
+        reader["date"].refuse(moments < origins[owner], "lies before `start`. Correct one of them.")
+        reader.note(f"Systems without a row for their start count their age from {date_text(calendar.start)}.")
+    elif unmarked.any():
+        failures[first] = np.maximum(failures[first] - 1, 0)
+        opening[first] = True
+        reader.note(
+            f"No start was given for {_some(names, unmarked)}, so each counts its age from its first row, "
+            "which is not counted as a failure. Set `start`, or add a row with the event start."
+        )
+    end = calendar.end(float(origins.min()))
+    ends = None if end is None else np.round(end - origins, 6) / calendar.unit_seconds
+    if isinstance(reader.options.end, float):
+        ends = np.full(len(names), reader.options.end)
+    return _fleet(reader, "date", names, owner, calendar.elapsed(moments - origins[owner], 0.0), failures, ends)
+
+
+def _fleet(
+    reader: Reader, role: str, names: list[str], owner: Integers, ages: Floats, failures: Integers, given: Floats | None
+) -> FleetLog:
+    """The log of rows at these ages. `given` has the ends for systems that lack a row for theirs."""
+    marked = _greatest(np.where((failures == 0) & (ages > 0), ages, -np.inf), owner, len(names))
+    last = _greatest(ages, owner, len(names))
+    if "fixes" in reader:
+        marked[marked < last] = -np.inf  # a row without fixes may stand anywhere
+    open_ended = np.isinf(marked)
+    late = ~open_ended[owner] & (ages > marked[owner] * (1 + 1e-12))
+    reader[role].refuse(late, "lies after the end of that system's observation. Correct one of the two rows.")
+    ends = last
+    if given is not None:
+        if not open_ended.any():
+            raise InputError(
+                "`end` does not apply, since the file gives each system's end. Leave it out.", option="end"
+            )
+        ends = np.where(open_ended, given, last)
+        reader[role].refuse(ages > ends[owner] * (1 + 1e-12), "lies after `end`. Correct one of them.")
+        reader.note(
+            f"`end` is the end of observation for {count(int(open_ended.sum()), 'system')} without a row for it."
+        )
+    elif open_ended.any():
+        reader.note(
+            f"No end of observation was given for {_some(names, open_ended)}, so each ends at its last failure, "
+            "which overstates the failure rate. Add a row with the event end, or set `end`."
+        )
+    system, times = np.repeat(owner, failures), np.repeat(ages, failures)
+    ends = np.maximum(ends, last)
+    return FleetLog(ends=ends, system=system, times=times, systems=names, unit=reader.unit, notes=reader.notes)

@@ -1,0 +1,114 @@
+"""Pass/fail results and counts over operating time, added up by group."""
+
+import numpy as np
+
+from failfit.datasets.cells.numbers import is_number
+from failfit.datasets.cells.states import State, parse_states
+from failfit.datasets.kinds.reader import Reader
+from failfit.datasets.table import quoted
+from failfit.models.errors import AmbiguousInputError
+from failfit.models.logs import ExposuresLog, TrialsLog
+from failfit.models.results import Floats, Integers
+from failfit.models.wording import listing
+
+_TIME_OPTIONS = ("start", "end", "time_is")
+
+
+def _groups(reader: Reader, *, row_each: bool) -> tuple[list[str], Integers]:
+    """Each row's group. With no column for it, totals are a group each, and single results are one group."""
+    if "group" not in reader and row_each and "group" not in reader.options.columns:
+        unused = (column for column in reader.table.columns[:50] if column.name not in reader.names.values())
+        naming = (c for c in unused if (c.cells != "").all() and not all(map(is_number, c.sample(20))))
+        if column := next(naming, None):
+            reader.names["group"] = column.name
+    if "group" in reader:
+        names, places = reader.labels("group")
+        added = "; the rows of each were added up" if row_each and len(names) < reader.size else ""
+        reader.note(f"Column {reader.title('group')} names the groups{added}.")
+        return names, places
+    if row_each and reader.size > 1 and "group" not in reader.options.columns:
+        reader.note("No column names the groups, so each row is one, named by its number.")
+        return [f"row {row}" for row in reader.table.rows.tolist()], np.arange(reader.size)
+    return ["all"], np.zeros(reader.size, dtype=np.int64)
+
+
+def _added_up(
+    reader: Reader, size: Floats | Integers, failures: Integers, *, row_each: bool
+) -> tuple[list[str], Floats, Floats]:
+    kept = reader.drop((size == 0) & (failures == 0), "nothing was tested or run")
+    names, places = _groups(reader, row_each=row_each)
+    sizes, failed = (np.bincount(places, weights=values[kept]).astype(float) for values in (size, failures))
+    return names, sizes, failed
+
+
+def totals(reader: Reader) -> TrialsLog:
+    reader.refuse_options("pass/fail data", *_TIME_OPTIONS)
+    reader.names.pop("time", None)
+    if "trials" in reader and "failures" in reader:
+        trials, failures = reader.counts("trials"), reader.counts("failures")
+        reader["failures"].refuse(failures > trials, f"is more than the row's {reader.title('trials')}. Correct it.")
+        if "passed" in reader and (wrong := reader.counts("passed") + failures != trials).any():
+            raise reader["passed"].error(
+                np.argmax(wrong),
+                f"does not add up with {reader.title('failures')} to {reader.title('trials')}. Correct the row, or set "
+                '`columns` to "trials=" to count passes and failures only, or to "passed=" to trust the total.',
+                AmbiguousInputError,
+                option="columns",
+                choices=("trials=", "passed="),
+            )
+    elif "trials" in reader:
+        trials = reader.counts("trials")
+        failures = trials - reader.counts("passed")
+        reader["passed"].refuse(failures < 0, f"is more than the row's {reader.title('trials')}. Correct it.")
+        reader.note(f"The failures are {reader.title('trials')} less {reader.title('passed')}.")
+    else:
+        failures = reader.counts("failures")
+        trials = failures + reader.counts("passed")
+        reader.note(f"The trials are {reader.title('passed')} plus {reader.title('failures')}.")
+    names, tried, failed = _added_up(reader, trials, failures, row_each=bool(trials.max() > 1))
+    return TrialsLog(groups=names, trials=tried, failures=failed, notes=reader.notes)
+
+
+def results(reader: Reader) -> TrialsLog:
+    """One row for each trial, or for a quantity of trials with the same result."""
+    reader.refuse_options("pass/fail data", *_TIME_OPTIONS)
+    reader.names.pop("time", None)
+    role = next(role for role in ("result", "failed", "passed") if role in reader)
+    states = parse_states(reader[role])
+    states = states[reader.drop(states == State.SKIPPED, "skipped, and so not a trial")]
+    column = reader[role]
+    states[np.isin(column.cells, ["S", "s"])] = State.PASSED  # beside F, S is a success
+    known = np.isin(states, [State.FAILED, State.PASSED, State.YES, State.NO]) | (states == State.CENSORED)
+    column.refuse(~known, "is not a known word for a result. Write pass or fail, or leave the row out with `where`.")
+    if np.isin(states, [State.YES, State.NO]).any():
+        if role == "result":
+            raise reader.ask_meaning(role, "a pass", "passed")
+        reader.note(f"In column {reader.title(role)}, 1 or yes is a {'failure' if role == 'failed' else 'pass'}.")
+    failed = (states == State.FAILED) | (states == (State.YES if role == "failed" else State.NO))
+    many = reader.counts("quantity") if "quantity" in reader else np.ones(reader.size, dtype=np.int64)
+    stands_for = f"as many trials as {reader.title('quantity')} says" if "quantity" in reader else "one trial"
+    reader.note(f"Each row is {stands_for}, with its result in column {reader.title(role)}.")
+    if "group" in reader and "group" not in reader.options.columns and reader.term("group") != "group":
+        if "quantity" not in reader and len(set(reader["group"].cells.tolist())) == reader.size:
+            del reader.names["group"]  # it names the trials, not groups of them
+    if "group" not in reader:
+        _offer_groups(reader)
+    names, tried, failures = _added_up(reader, many, many * failed, row_each=False)
+    return TrialsLog(groups=names, trials=tried, failures=failures, notes=reader.notes)
+
+
+def _offer_groups(reader: Reader) -> None:
+    unused = [column for column in reader.table.columns[:50] if column.name not in reader.names.values()]
+    repeating = [c.name for c in unused if 1 < len(set(sample := c.sample())) <= len(sample) // 2]
+    if repeating:
+        choices = listing([quoted(f"group={name}") for name in repeating[:3]], "or")
+        reader.note(f"All trials form one group. To compare groups, set `columns` to {choices}.")
+
+
+def exposures(reader: Reader) -> ExposuresLog:
+    reader.refuse_options("counts over operating time", *_TIME_OPTIONS)
+    exposure, failures = reader.amounts("exposure"), reader.counts("failures")
+    reader["exposure"].refuse((exposure == 0) & (failures > 0), "leaves no time for the row's failures. Correct it.")
+    reader.note(f"Each row has the failures in {reader.title('failures')} over the time in {reader.title('exposure')}.")
+    names, exposed, failed = _added_up(reader, exposure, failures, row_each=True)
+    return ExposuresLog(groups=names, exposure=exposed, failures=failed, unit=reader.unit, notes=reader.notes)

@@ -1,0 +1,219 @@
+"""What every builder of a log works with: a table's columns by role, parsed on demand, and the notes taken so far."""
+
+import re
+
+import numpy as np
+
+from failfit.datasets.cells.dates import Dates, parse_dates
+from failfit.datasets.cells.numbers import Numbers, decimal_shown, parse_numbers
+from failfit.datasets.cells.states import State, parse_states
+from failfit.datasets.cells.units import factor, known_unit
+from failfit.datasets.headers import is_german, read_header
+from failfit.datasets.options import DecimalMark, ReadOptions
+from failfit.datasets.table import Column, Mask, Table, distinct, quoted
+from failfit.models.errors import AmbiguousInputError, InputError
+from failfit.models.requests import LARGEST, MAX_COUNT, SMALLEST
+from failfit.models.results import Floats, Integers
+from failfit.models.wording import listing
+
+_NOT_AN_AMOUNT = re.compile(r"vers|rev|release|build|firmware|id\b|no\b|nr\b|code|dat|section|step", re.IGNORECASE)
+_EVENT_WORDS = "failure, censored or end"
+
+
+class Reader:
+    """One reading of a table. Its notes and omissions grow as columns are parsed."""
+
+    def __init__(self, table: Table, names: dict[str, str], options: ReadOptions) -> None:
+        self.table, self.names, self.options = table, dict(names), options
+        self.unit = options.unit and (known_unit(options.unit) or options.unit)
+        self._notes: list[str] = []
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.names
+
+    def __getitem__(self, role: str) -> Column:
+        return next(column for column in self.table.columns if column.name == self.names[role])
+
+    @property
+    def size(self) -> int:
+        return self.table.rows.size
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        passed_over = [omission.sentence for omission in self.table.omissions]
+        unused = [quoted(column.name) for column in self.table.columns if column.name not in self.names.values()]
+        left = [f"Columns not used: {listing(unused)}."] if unused and self.table.origin.format != "junit" else []
+        return tuple(dict.fromkeys([*self._notes, *self.table.notes, *passed_over, *left]))
+
+    def note(self, *sentences: str | None) -> None:
+        self._notes.extend(filter(None, sentences))
+
+    def title(self, role: str) -> str:
+        return quoted(self.names[role])
+
+    def term(self, role: str) -> str | None:
+        """What the header in a role says, unless the user chose the column."""
+        return role if role in self.options.columns else read_header(self.names[role]).term
+
+    def drop(self, unwanted: Mask, reason: str) -> Mask:
+        """Pass over rows, and return the mask of those that stay."""
+        self.table = self.table.without(unwanted, reason)
+        if not self.size:
+            raise InputError(
+                f"No row is left to read: all were passed over ({reason}). Check the file and the options."
+            )
+        return ~unwanted
+
+    def refuse_options(self, kind: str, *names: str) -> None:
+        for name in names:
+            if getattr(self.options, name) is not None:
+                raise InputError(f"`{name}` does not apply to {kind}. Leave it out, or set `kind`.", option=name)
+
+    def _numbers(self, column: Column, *, whole: bool) -> Numbers:
+        parsed = parse_numbers(column, self.options.decimal, lambda mark: self._settle(column, mark, whole=whole))
+        self.note(parsed.note)
+        column.refuse(parsed.values < 0, "is negative. Correct it.")
+        column.refuse(parsed.values > (MAX_COUNT if whole else LARGEST), "is too large. Correct it.")
+        column.refuse((parsed.values > 0) & (parsed.values < SMALLEST), "is too small. Correct it.")
+        return parsed
+
+    def _settle(self, doubted: Column, mark: str, *, whole: bool) -> DecimalMark | None:
+        """The decimal mark, for a column whose own cells leave it open."""
+        others = [c for c in self.table.columns if c is not doubted and not _NOT_AN_AMOUNT.search(c.name)][:50]
+        written = (column if column.stored is None else column.take(~column.stored) for column in others)
+        shown = {decimal_shown(column.sample()) for column in written} - {None}
+        german = self.table.origin.delimiter == ";" or any(is_german(column.name) for column in self.table.columns)
+        if mark == "." and not german and "," not in shown:
+            return "."
+        if len(shown) == 1:
+            return shown.pop()
+        return ("," if mark == "." else ".") if whole else None  # nobody counts to three decimals
+
+    def counts(self, role: str) -> Integers:
+        column = self[role]
+        parsed = self._numbers(column, whole=True)
+        wrong = (parsed.values != np.floor(parsed.values)) | bool(parsed.unit)
+        column.refuse(wrong, "is not a whole number, as a count must be. Correct it.")
+        column.refuse(np.cumsum(parsed.values) > MAX_COUNT, "makes the total too large. Correct it.")
+        return parsed.values.astype(np.int64)
+
+    def amounts(self, role: str) -> Floats:
+        """Times or exposures, in the log's unit. The first column read sets that unit, unless `unit` does."""
+        column = self[role]
+        parsed, in_header = self._numbers(column, whole=False), read_header(column.name).unit
+        own = parsed.unit or in_header or self._unit_in_column()
+        self.unit = self.unit or (in_header if in_header and own and factor(own, in_header) else own)
+        if own is None or self.unit is None or own == self.unit:
+            return parsed.values
+        if (scale := factor(own.split()[-1], self.unit)) is None or own[0].isdigit():
+            self.note(f"Column {quoted(column.name)} is in {own}; its numbers are reported unchanged as {self.unit}.")
+            return parsed.values
+        self.note(f"Column {quoted(column.name)} was converted from {own} to {self.unit}.")
+        return parsed.values * scale
+
+    def _unit_in_column(self) -> str | None:
+        for column in self.table.columns:
+            named = column.name.casefold() in ("unit", "units", "einheit", "time unit", "time_unit", "uom")
+            if named and column.name not in self.names.values() and (unit := known_unit(str(column.cells[0]))):
+                texts, places = distinct(column.cells.tolist())
+                other = np.array([known_unit(text) != unit for text in texts])[places]
+                column.refuse(other, f"is not {unit}, as in the first row. Give all times in one unit.")
+                return unit
+        return None
+
+    def dates(self, role: str = "date") -> Dates:
+        column = self[role]
+        if role == "date" and "time_of_day" in self:
+            column.require_filled()
+            self["time_of_day"].require_filled()
+            days = np.strings.replace(column.cells, " 00:00:00", "")
+            joined = np.strings.add(np.strings.add(days, " "), self["time_of_day"].cells)
+            column = Column(column.name, joined, column.rows)
+        dates = parse_dates(column, self.options.date_order)
+        self.note(*dates.notes)
+        return dates
+
+    def labels(self, role: str) -> tuple[list[str], Integers]:
+        """The names in a column in order of first appearance, and each row's place among them."""
+        column = self[role]
+        column.require_filled()
+        texts, places = distinct(column.cells.tolist())
+        keys, merged = distinct([" ".join(text.casefold().split()) for text in texts])
+        names = [texts[first] for first in np.unique(merged, return_index=True)[1].tolist()]
+        if len(keys) < len(texts):
+            odd = next(place for place, text in enumerate(texts) if text != names[merged[place]])
+            self.note(
+                f"Names that differ only in letter case or spacing were taken as one, "
+                f"such as {quoted(names[merged[odd]])} and {quoted(texts[odd])}."
+            )
+        return names, merged[places]
+
+    def events(self, *, starts: bool = False) -> Integers:
+        """Each row as FAILED, END or, if `starts` are allowed, START. Without a column for it, all are failures."""
+        role = next((role for role in ("event", "censored", "failed") if role in self), None)
+        if role is None:
+            return np.full(self.size, State.FAILED)
+        column, states = self[role], parse_states(self[role])
+        wrong = np.isin(states, [State.UNKNOWN, State.SKIPPED] + ([] if starts else [State.START]))
+        if role == "censored":
+            column.refuse(
+                np.isin(column.cells, ["-1", "2"]),
+                "marks left or interval censoring. failfit reads only failures and right-censored rows.",
+            )
+        column.refuse(
+            wrong, f"is not a known word for an event. Write {_EVENT_WORDS}, or leave the row out with `where`."
+        )
+        failure = State.NO if role == "censored" else State.YES
+        if np.isin(states, [State.YES, State.NO]).any():
+            if role == "censored" and self.term(role) == "censor":
+                raise self.ask_meaning(role, "a unit still working", "censored")
+            if role == "event" and self.term(role) == "result":
+                raise self.ask_meaning(role, "a unit still working", "censored")
+            self.note(f"In column {self.title(role)}, {'0 or no' if role == 'censored' else '1 or yes'} is a failure.")
+        failed = (states == State.FAILED) | (states == failure)
+        return np.where(failed, State.FAILED, np.where(states == State.START, State.START, State.END))
+
+    def ask_meaning(self, role: str, other_meaning: str, other_role: str) -> AmbiguousInputError:
+        choices = [f"failed={self.names[role]}", f"{other_role}={self.names[role]}"]
+        return AmbiguousInputError(
+            f"In column {self.title(role)}, 1 or yes may mean a failure or {other_meaning}. "
+            f"Say which by setting `columns` to {listing([quoted(choice) for choice in choices], 'or')}.",
+            column=self.names[role],
+            option="columns",
+            choices=choices,
+        )
+
+    def number_option(self, name: str) -> float | None:
+        """`start` or `end`, for a log whose times are numbers."""
+        value: float | str | None = getattr(self.options, name)
+        if isinstance(value, str):
+            raise InputError(
+                f"`{name}` is {quoted(value)}, but this log's times are numbers, not dates. "
+                "Give a plain number in the log's unit, such as 1500 or 410.5.",
+                option=name,
+            )
+        return value
+
+    def ask_time_is(
+        self, role: str, place: int | np.intp, fault: str = "is less than the time before it"
+    ) -> InputError:
+        return self[role].error(
+            place,
+            f"{fault}. The column may hold the time since the row before, or cumulative times. "
+            "Set `time_is` to gap or cumulative, or correct the cell.",
+            AmbiguousInputError,
+            option="time_is",
+            choices=("gap", "cumulative"),
+        )
+
+    def ask_which(self, first: str, second: str, place: int | np.intp, expected: float) -> InputError:
+        """The error for two columns that state the same thing and disagree."""
+        choices = [f"{role}={self.names[role]}" for role in (first, second)]
+        return self[first].error(
+            place,
+            f"disagrees with column {self.title(second)}: by that it would be {expected:.12g}. Correct one of them, "
+            f"or name the one to trust by setting `columns` to {listing([quoted(choice) for choice in choices], 'or')}.",
+            AmbiguousInputError,
+            option="columns",
+            choices=choices,
+        )

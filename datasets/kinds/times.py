@@ -1,0 +1,132 @@
+"""One system's failures, from gaps or cumulative times."""
+
+import numpy as np
+
+from failfit.datasets.cells.states import State
+from failfit.datasets.headers import read_header
+from failfit.datasets.kinds.phases import read_phases
+from failfit.datasets.kinds.reader import Reader
+from failfit.models.errors import InputError, TooLargeError
+from failfit.models.logs import TimesLog
+from failfit.models.results import Floats, Integers
+
+_MOST_FAILURES = 50_000_000
+_ENDS_AT_LAST_FAILURE = (
+    "No end of observation was given, so the log ends at its last failure. If it ran on without failing, set `end`."
+)
+
+
+def failures_by_row(reader: Reader) -> Integers:
+    """How many failures each row stands for; 0 where it only marks a time."""
+    role = next((role for role in ("fixes", "quantity") if role in reader), None)
+    many = reader.counts(role) if role else np.ones(reader.size, dtype=np.int64)
+    if role:
+        reader.note(f"Column {reader.title(role)} gives the number of failures in each row.")
+    failures: Integers = many * (reader.events(starts=True) == State.FAILED)
+    if failures.sum() > _MOST_FAILURES:
+        raise TooLargeError(f"The rows stand for more than {_MOST_FAILURES:,} failures. Give them as counts by period.")
+    return failures
+
+
+def one_system(reader: Reader) -> TimesLog:
+    _follow_numbering(reader)
+    failures = failures_by_row(reader)
+    role = "interval" if "interval" in reader else "time"
+    values = reader.amounts(role)
+    as_gaps = reader.options.time_is == "gap" or (role == "interval" and reader.options.time_is is None)
+    if "interval" in reader and "time" in reader:
+        as_gaps = True
+        _compare(reader, values, reader.amounts("time"))
+    if as_gaps:
+        reader.note(f"Column {reader.title(role)} was read as the times between failures.")
+        return times_log(reader, np.cumsum(values), failures, gaps=values)
+    reader.note(f"Column {reader.title(role)} was read as cumulative times.")
+    if (falls := np.diff(values) < 0).any():
+        if reader.options.time_is is None:
+            raise reader.ask_time_is(role, np.argmax(falls) + 1)
+        reader.note("The rows were sorted by time.")
+    return times_log(reader, values, failures)
+
+
+def no_failures(reader: Reader) -> TimesLog:
+    """The log of a table without rows."""
+    start, end = reader.number_option("start") or 0.0, reader.number_option("end") or 0.0
+    unit = reader.unit or next(filter(None, (read_header(name).unit for name in reader.names.values())), None)
+    reader.note("The file has a header and no rows, which was read as no failure up to `end`.")
+    return TimesLog(times=[], end=end - start, unit=unit, notes=reader.notes)
+
+
+def _follow_numbering(reader: Reader) -> None:
+    """Put rows in the order of their failure numbers, and point out numbers that are missing."""
+    if "number" not in reader:
+        return
+    cells = reader["number"].cells
+    if not (np.strings.isdecimal(cells) & (np.strings.str_len(cells) < 16)).all():
+        return
+    numbers = cells.astype(float)
+    steps = np.diff(np.sort(numbers))
+    if (steps == 1).all() and (np.diff(numbers) < 0).any():
+        reader.table = reader.table.take(np.argsort(numbers))
+        reader.note(f"The rows were put in the order of column {reader.title('number')}.")
+    elif (odd := np.diff(numbers) != 1).any():
+        place = np.argmax(odd) + 1
+        reader.note(
+            f"Column {reader.title('number')} goes from {cells[place - 1]} to {cells[place]} in row "
+            f"{reader.table.rows[place]}. Check that no failure is missing or entered twice."
+        )
+
+
+def _compare(reader: Reader, gaps: Floats, times: Floats) -> None:
+    """Gaps and cumulative times must tell one story, up to the rounding of their last digit."""
+    implied = np.diff(times, prepend=reader.number_option("start") or 0.0)
+    apart, noise = np.abs(implied - gaps), 1e-9 * times.max()
+    if (apart <= noise).all():
+        reader.note(f"Columns {reader.title('interval')} and {reader.title('time')} agree.")
+        return
+    both = np.concatenate([gaps, times])
+    digits = next((digits for digits in range(1, 10) if np.allclose(both, both.round(digits), rtol=1e-13, atol=0)), 10)
+    rounding = 0 if (both == both.round()).all() else 10.0**-digits
+    if (wrong := apart > rounding + noise).any():
+        raise reader.ask_which("interval", "time", np.argmax(wrong), implied[np.argmax(wrong)])
+    reader.note(
+        f"Columns {reader.title('interval')} and {reader.title('time')} differ by rounding; the first was used."
+    )
+
+
+def times_log(reader: Reader, times: Floats, failures: Integers, *, gaps: Floats | None = None) -> TimesLog:
+    """The log of rows that hold `failures` at cumulative `times`, within `start` and `end`."""
+    start, end = reader.number_option("start") or 0.0, reader.number_option("end")
+    if start and not (gaps is not None and "time" in reader and "interval" in reader):
+        kept = reader.drop(times < start, "before `start`")
+        times, failures, gaps = times[kept] - start, failures[kept], None
+    if start:
+        reader.note(f"Times count from `start`, {start:.12g}.")
+    if end is not None and start and end - start < times.max() * (1 - 1e-12):
+        detail = f"`end` is {end:.12g}, before the last row. Give it on the same scale as `start` and the file's times."
+        raise InputError(detail, option="end")
+    return finished(reader, times, failures, None if end is None else end - start, gaps)
+
+
+def finished(
+    reader: Reader, times: Floats, failures: Integers, end: float | None, gaps: Floats | None = None
+) -> TimesLog:
+    """The log of rows whose times count from the start of observation."""
+    last = int(times.size - 1 - np.argmax(times[::-1]))
+    if "event" in reader and not (set(reader.names) & {"phase", "fixes"}):
+        early = (failures == 0) & (times > 0) & (times < times[failures > 0].max(initial=0))
+        if early.any():
+            reader.note(
+                f"Row {reader.table.rows[np.argmax(early)]} marks no failure, but failures follow it; its time counts as observed."
+            )
+    if end is None and failures[last] == 0:
+        end = float(times[last])
+        reader.note(f"Observation ended at {end:.12g}, as row {reader.table.rows[last]} says.")
+    elif end is None:
+        reader.note(_ENDS_AT_LAST_FAILURE)
+    elif failures[last] == 0:
+        reader.note(f"`end` replaces the end of observation in row {reader.table.rows[last]}.")
+    phases = read_phases(reader, times, failures, float(times[last]) if end is None else end)
+    if gaps is not None and (failures[:-1] == 1).all() and failures[-1] <= 1:  # keep the gaps to the last digit
+        return TimesLog(intervals=gaps[failures == 1], end=end, phases=phases, unit=reader.unit, notes=reader.notes)
+    ordered = np.sort(np.repeat(times, failures))
+    return TimesLog(times=ordered, end=end, phases=phases, unit=reader.unit, notes=reader.notes)

@@ -1,0 +1,217 @@
+"""Gives columns their roles: terms from headers and cells, then the first layout that the terms fill."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from failfit.datasets.cells.dates import is_date, is_serial
+from failfit.datasets.cells.numbers import is_number
+from failfit.datasets.cells.states import State, state_of
+from failfit.datasets.cells.units import known_unit
+from failfit.datasets.headers import read_header
+from failfit.datasets.layouts import LAYOUTS, PLAIN_HEADERS, Layout, Roles
+from failfit.datasets.options import ReadOptions
+from failfit.datasets.table import Column, Table, quoted
+from failfit.models.errors import AmbiguousInputError, InputError
+from failfit.models.wording import listing
+
+_AMOUNTS = ("interval", "cumulative", "time", "lifetime", "time_to_failure", "exposure", "duration")
+_STATES = ("event", "status", "result", "censor", "censored")
+_PLAIN_ORDER = {
+    "times": ("time",),
+    "counts": ("time", "failures"),
+    "fleet": ("system", "time", "event"),
+    "trials": ("group", "trials", "failures"),
+    "exposures": ("group", "exposure", "failures"),
+    "life": ("time", "event"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """A layout, and the name of the column in each of its roles. It holds for any part of the table's rows."""
+
+    layout: Layout
+    names: dict[str, str]
+
+
+def _mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+    return 2 * sum(bool(test(cell)) for cell in cells[:30]) > len(cells[:30])
+
+
+def _counts_up(column: Column, least: int) -> bool:
+    """Whether a column numbers its rows, upwards or downwards."""
+    size = column.cells.size
+    if size < least or {str(column.cells[0]), str(column.cells[-1])} != {"1", str(size)}:
+        return False
+    top = column.cells[:50].tolist()
+    return top in ([str(place + 1) for place in range(len(top))], [str(size - place) for place in range(len(top))])
+
+
+def _state_term(term: str, cells: Sequence[str]) -> str | None:
+    """Many columns are called "Status" or "Event"; the cells say whether this one tells failures from the rest."""
+    states = {state_of(cell) for cell in set(cells)}
+    if all(map(is_number, cells)):
+        if term in ("censor", "censored"):
+            return term
+        if not set(cells) <= {"0", "1", "2", "-1"} and State.UNKNOWN in states:
+            return None
+    elif not states - {State.UNKNOWN, State.SKIPPED}:
+        return None
+    elif term == "status" and State.UNKNOWN in states and not _mostly(cells, state_of):
+        return None if State.FAILED not in states else term
+    if term in ("censor", "censored"):
+        return term
+    if states & {State.CENSORED, State.END} and State.PASSED not in states:
+        return "event"
+    return "result" if term == "status" and State.PASSED in states else term
+
+
+def _count_term(term: str, column: Column, cells: Sequence[str]) -> str | None:
+    if _mostly(cells, is_date):
+        return "created" if term == "failed" else None
+    if term in ("failed", "fault", "n") and _counts_up(column, 3 if term == "n" else 2):
+        return "number"
+    if _mostly(cells, is_number) or (term in ("failed", "passed") and _mostly(cells, state_of)):
+        return term
+    if term in ("failures", "fault"):
+        return "failed" if _mostly(cells, state_of) else None if len(cells) > 2 else term
+    return None if term in ("failed", "n", "number", "quantity") else term
+
+
+def term_of(column: Column) -> str | None:
+    """The term for a column: its header's, corrected by what its cells hold."""
+    term = read_header(column.name).term
+    if term is None:
+        return None
+    cells = column.sample()
+    if not cells:
+        return term if term in ("interval", "failures", "event", "result") or not column.cells.size else None
+    if term in _STATES:
+        return _state_term(term, cells)
+    if term in ("failed", "passed", "fault", "failures", "n", "number", "quantity", "trials"):
+        return _count_term(term, column, cells)
+    return _calendar_term(term, cells)
+
+
+def _calendar_term(term: str, cells: Sequence[str]) -> str | None:
+    if term in (*_AMOUNTS, "period") and _mostly(cells, is_date):
+        return "date"
+    if term in ("created", "date", "in_service", "removed") and not _mostly(cells, lambda c: re.search(r"\d", c)):
+        return term if term == "date" else None
+    if term in ("date", "created") and _mostly(cells, is_number) and not _mostly(cells, is_serial):
+        return "period" if all(re.fullmatch(r"\d{4}", cell) for cell in cells) else term
+    if term == "system" and all(known_unit(cell) and cell not in ("D", "H", "S", "Y") for cell in cells):
+        return "unit"
+    return term
+
+
+def _terms(table: Table, options: ReadOptions) -> dict[str, list[Column]]:
+    """The columns of each term, apart from those that `columns` gives a role."""
+    named = {table.column(name, "columns") for name in options.columns.values() if name}
+    terms: dict[str, list[Column]] = {}
+    for column in table.columns:
+        if column not in named and (term := term_of(column)):
+            terms.setdefault(term, []).append(column)
+    if "date" in terms or "created" in terms or "date" in options.columns:
+        for column in terms.get("time", [])[:]:
+            bare = column.name.casefold() in ("time", "zeit")
+            if bare and _mostly(column.sample(), lambda cell: re.match(r"([01]?\d|2[0-3]):\d\d", cell)):
+                terms["time"].remove(column)
+                terms.setdefault("time_of_day", []).append(column)
+    if not named and not set(terms) - {"number", "serial"}:
+        terms |= _unnamed_terms(table, terms, options)
+    return terms
+
+
+def _unnamed_terms(table: Table, terms: dict[str, list[Column]], options: ReadOptions) -> dict[str, list[Column]]:
+    """Terms for columns whose headers say nothing, where their cells or the options leave one reading."""
+    known = [column for columns in terms.values() for column in columns]
+    columns = [column for column in table.columns if column not in known]
+    headless = all(re.fullmatch(r"column \d+|0", column.name) for column in columns)
+    if headless and options.kind and len(columns) == len(_PLAIN_ORDER[options.kind]) > 1:
+        return {term: [column] for term, column in zip(_PLAIN_ORDER[options.kind], columns, strict=True)}
+    if headless and len(columns) == 1:
+        cells = columns[0].sample()
+        worded = _mostly(cells, lambda cell: State.UNKNOWN < state_of(cell) < State.YES)
+        return {"date" if _mostly(cells, is_date) else "result" if worded else "time": columns}
+    numeric = [column for column in columns if _mostly(column.sample(), is_number) and not _counts_up(column, 2)]
+    return {"time": numeric} if len(numeric) == 1 and (options.time_is or options.kind in ("times", "life")) else {}
+
+
+def _candidates(
+    layout: Layout, terms: dict[str, list[Column]], given: Roles, options: ReadOptions
+) -> dict[str, list[Column]]:
+    """For each role, the columns of the first of its terms that the table has."""
+    found = {role: [column] for role, column in given.items()}
+    taken = set(given.values())
+    rivals = {rival for pair in layout.rivals if set(pair) & set(given) for rival in pair}
+    for role, accepted in (layout.needs | layout.takes).items():
+        if role not in options.columns and role not in rivals:
+            choices = ([c for c in terms.get(term, []) if c not in taken] for term in accepted.split())
+            if columns := next(filter(None, choices), None):
+                found[role] = [column for column in columns if column.name.casefold() == role][:1] or columns
+                if any(column.name.casefold().startswith(f"{role} #") for column in columns):
+                    found[role] = columns
+                taken.update(found[role])
+    return found
+
+
+def recognise(table: Table, options: ReadOptions) -> Match:
+    """The layout of a table; an error that says what would settle it if there is none, or more than one."""
+    given = {role: table.column(name, "columns") for role, name in options.columns.items() if name}
+    if len(set(given.values())) < len(given):
+        raise InputError("`columns` gives one column two roles. Give each role its own column.", option="columns")
+    terms = _terms(table, options)
+    for layout in LAYOUTS:
+        if options.kind not in (None, *layout.kinds) or not set(given) <= {*layout.needs, *layout.takes}:
+            continue
+        if layout.on_request and not options.kind and not set(layout.needs) <= set(given):
+            continue
+        found = _candidates(layout, terms, given, options)
+        roles = {role: columns[0] for role, columns in found.items()}
+        if set(layout.needs) <= set(found) and (options.kind in layout.kinds[:1] or layout.fits(roles, options)):
+            for role, columns in found.items():
+                if len(columns) > 1 and role not in ("number", "period"):
+                    raise _rivalry(role, columns)
+            return Match(layout, {role: column.name for role, column in roles.items()})
+    raise _unrecognised(table, options)
+
+
+def _rivalry(role: str, columns: Sequence[Column]) -> AmbiguousInputError:
+    choices = [f"{role}={column.name}" for column in columns]
+    return AmbiguousInputError(
+        f"The columns {listing([quoted(column.name) for column in columns])} could each be the log's `{role}`. "
+        f"Name one with `columns`, as in {quoted(choices[0])}.",
+        option="columns",
+        choices=choices,
+    )
+
+
+def _unrecognised(table: Table, options: ReadOptions) -> InputError:
+    kinds = [options.kind] if options.kind else list(PLAIN_HEADERS)
+    wanted = "; ".join(f"{PLAIN_HEADERS[kind]} ({kind})" for kind in kinds)
+    detail = (
+        f"The columns {listing([quoted(column.name) for column in table.columns])} do not make a log that failfit knows"
+        f"{' in the roles given' if options.columns else ''}. Say which column plays which role with `columns`"
+    )
+    choices = [] if options.columns or options.kind not in (None, "times") else _suggestions(table)
+    if not choices:
+        return InputError(f"{detail}. A log needs: {wanted}.", option="columns")
+    detail += f", as in {quoted(choices[0])}. A log needs: {wanted}."
+    return AmbiguousInputError(detail, option="columns", choices=choices)
+
+
+def _suggestions(table: Table) -> list[str]:
+    """The roles in which one column would make a log by itself."""
+    choices = []
+    for column in table.columns[:100]:
+        cells = column.sample()
+        if _mostly(cells, is_date):
+            choices.append(f"date={column.name}")
+        elif _mostly(cells, is_number):
+            if read_header(column.name).term is None and not _counts_up(column, 3):
+                choices += [f"interval={column.name}", f"time={column.name}"]
+        elif _mostly(cells, state_of):
+            choices.append(f"result={column.name}")
+    return choices[:20]

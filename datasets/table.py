@@ -1,0 +1,161 @@
+"""The table that stands between a file and a typed log: named columns of text, with each row's place in the file."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from failfit.models.errors import InputError
+from failfit.models.results import Integers
+from failfit.models.wording import count, listing
+
+Texts = np.ndarray[Any, Any]
+Mask = NDArray[np.bool_]
+TEXT = np.dtypes.StringDType()
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A user's text as it stands in a sentence."""
+    short = text if len(text) <= most else f"{text[: most - 1]}…"
+    return '"' + "".join(letter if letter.isprintable() else " " for letter in short) + '"'
+
+
+def distinct(cells: Sequence[str]) -> tuple[list[str], Integers]:
+    """The different texts in order of first appearance, and each cell's place among them."""
+    places = {text: place for place, text in enumerate(dict.fromkeys(cells))}
+    return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Trimmed cells, where "" is blank. `stored` marks those that the file held as numbers: their point is decimal."""
+
+    name: str
+    cells: Texts
+    rows: Integers
+    stored: Mask | None = None
+
+    def take(self, which: Mask | Integers | slice) -> "Column":
+        return Column(
+            self.name, self.cells[which], self.rows[which], None if self.stored is None else self.stored[which]
+        )
+
+    def sample(self, most: int = 200) -> list[str]:
+        """Some filled cells from all over the column: enough to tell what it holds."""
+        spread = self.cells[:: max(1, self.cells.size // most)].tolist()
+        return [cell for cell in spread if cell] or self.cells[self.cells != ""][:most].tolist()
+
+    def error(
+        self, place: int | np.integer[Any], fault: str, kind: type[InputError] = InputError, **more: Any
+    ) -> InputError:
+        """The error for one cell. `fault` goes on from "which", and ends with the remedy."""
+        row, cell = int(self.rows[place]), str(self.cells[place])
+        detail = f"Row {row} of column {quoted(self.name)} holds {quoted(cell)}, which {fault}"
+        if not cell:
+            detail = (
+                f"Row {row} of column {quoted(self.name)} is blank. Fill it in, "
+                f"or leave such rows out with `where` set to {quoted(self.name + '!=')}."
+            )
+        return kind(detail, row=row, column=self.name, **more)
+
+    def refuse(self, wrong: Mask, fault: str) -> None:
+        if wrong.any():
+            raise self.error(np.argmax(wrong), fault)
+
+    def require_filled(self) -> None:
+        self.refuse(self.cells == "", "is blank.")
+
+
+@dataclass(frozen=True, eq=False)
+class Omission:
+    """Rows that were passed over for one reason, which reads on from "passed over:"."""
+
+    reason: str
+    rows: Integers
+
+    @property
+    def sentence(self) -> str:
+        shown = [str(row) for row in self.rows[:5].tolist()] + (["others"] if self.rows.size > 5 else [])
+        where = f"row{'s' if self.rows.size > 1 else ''} {listing(shown)}"
+        return f"Passed over {count(self.rows.size, 'row')} ({where}): {self.reason}."
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What kind of file a table came from. `settings` holds reading options that the file itself states."""
+
+    format: str
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    settings: dict[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length. Until a header is found, the table is not `named` and its columns are numbered.
+
+    `widths` has the number of cells that each line of delimited text held, and `header_width` that of the header.
+    """
+
+    columns: tuple[Column, ...]
+    rows: Integers
+    origin: Origin
+    named: bool = True
+    notes: tuple[str, ...] = ()
+    omissions: tuple[Omission, ...] = ()
+    widths: Integers | None = None
+    header_width: int = 0
+
+    def take(self, which: Mask | Integers | slice) -> Self:
+        """The table of some rows, which keep their numbers."""
+        rows = self.rows[which]
+        columns = tuple(
+            Column(column.name, column.cells[which], rows, None if column.stored is None else column.stored[which])
+            for column in self.columns
+        )
+        return replace(self, columns=columns, rows=rows, widths=None if self.widths is None else self.widths[which])
+
+    def without(self, unwanted: Mask, reason: str) -> Self:
+        """The table less some rows, with the reason on record."""
+        if not unwanted.any():
+            return self
+        return replace(self.take(~unwanted), omissions=(*self.omissions, Omission(reason, self.rows[unwanted])))
+
+    def noting(self, *notes: str) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
+
+    def line(self, place: int) -> list[str]:
+        return [str(column.cells[place]) for column in self.columns]
+
+    def column(self, name: str, option: str) -> Column:
+        """The column that an option names: exactly, in any letter case, without its unit, or by its number from 1."""
+        for form in (str, str.casefold, lambda text: re.split(r"[(\[]", text)[0].strip().casefold()):
+            found = [column for column in self.columns if form(column.name) == form(name)]
+            if len(found) == 1:
+                return found[0]
+        if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(self.columns):
+            return self.columns[int(name) - 1]
+        names = [column.name for column in self.columns]
+        close = difflib.get_close_matches(name[:100], names, n=1)
+        remedy = f"Did you mean {quoted(close[0])}?" if close else f"It has {listing([quoted(n) for n in names])}."
+        raise InputError(f"`{option}` names the column {quoted(name)}, which the log lacks. {remedy}", option=option)
+
+
+def unique_names(names: Sequence[str]) -> list[str]:
+    """Headers made fit to name columns: a blank one gets its number, and a repeated one a count."""
+    seen: dict[str, int] = {}
+    unique = []
+    for place, header in enumerate(names):
+        name = stem = " ".join(header.split()) or f"column {place + 1}"
+        while name in seen:
+            seen[stem] += 1
+            name = f"{stem} #{seen[stem]}"
+        seen[name] = 1
+        unique.append(name)
+    return unique
