@@ -63,9 +63,9 @@ def find_header(lines: Sequence[Sequence[str]], wanted: Collection[str] = ()) ->
     for place, line in enumerate(lines[:HEADER_SEARCH]):
         below = lines[place + 1] if place + 1 < len(lines) else ()
         filled = sum(map(bool, line))
-        if place and all(_is_unit(cell) for cell in line if cell) and not has_values[place - 1] and candidates[-1:]:
-            if candidates[-1].known and candidates[-1].earliness == 1 - place:
-                continue
+        under_header = candidates and candidates[-1].known and candidates[-1].earliness == 1 - place
+        if under_header and all(_is_unit(cell) for cell in line if cell):
+            continue
         known = _known_cells(line, below, wanted)
         states = any(state_of(cell) for cell in line)
         after_data = sum(has_values[:place]) > (3 if filled > 1 else 0)
@@ -92,7 +92,7 @@ def _without_blanks(table: Table) -> Table:
     if table.named and len(table.columns) == 1:
         return table  # a null in a list of numbers is a missing value, not a spacer
     table = table.take(slice(0, int(np.flatnonzero(filled)[-1]) + 1 if filled.any() else 0))
-    formulas = ", or a formula that shows an error or was never calculated" if table.origin.sheet else ""
+    formulas = ", or a formula that shows an error" if table.origin.format in ("xls", "xlsb", "ods") else ""
     table = table.without(~filled[: table.rows.size], f"blank{formulas}")
     rules = [place for place in {*range(min(8, table.rows.size)), table.rows.size - 1} if place >= 0]
     ruled = [place for place in rules if all(_RULE.fullmatch(cell) for cell in table.line(place) if cell)]

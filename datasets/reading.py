@@ -120,6 +120,8 @@ def _prepare(table: Table, options: ReadOptions, match: Match | None = None) -> 
         given = {key: getattr(options, key) for key in ReadOptions.model_fields}
         options = ReadOptions.parse(given | stated)
         table = table.noting(f"The file itself sets {listing([f'`{key}`' for key in stated])}.")
+    if table.origin.roles:
+        options = options.model_copy(update={"columns": table.origin.roles | options.columns})
     if not table.rows.size:
         return _without_rows(table, options)
     table = filtered(table, options)

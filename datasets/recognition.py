@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from failfit.datasets.cells.dates import is_date, is_serial
 from failfit.datasets.cells.numbers import is_number
 from failfit.datasets.cells.states import State, state_of
@@ -86,7 +88,7 @@ def term_of(column: Column) -> str | None:
         return None
     cells = column.sample()
     if not cells:
-        return term if term in ("interval", "failures", "event", "result") or not column.cells.size else None
+        return term if term in ("failures", "event", "result", "censored") or not column.cells.size else None
     if term in _STATES:
         return _state_term(term, cells)
     if term in ("failed", "passed", "fault", "failures", "n", "number", "quantity", "trials"):
@@ -189,11 +191,16 @@ def _rivalry(role: str, columns: Sequence[Column]) -> AmbiguousInputError:
 
 
 def _unrecognised(table: Table, options: ReadOptions) -> InputError:
+    for column in table.columns:
+        if read_header(column.name).term and not column.sample() and (column.cells != "").any():
+            return column.error(np.argmax(column.cells != ""), "has no value.")
+    empty = [quoted(column.name) for column in table.columns[:100] if table.rows.size and not column.sample()]
     kinds = [options.kind] if options.kind else list(PLAIN_HEADERS)
     wanted = "; ".join(f"{PLAIN_HEADERS[kind]} ({kind})" for kind in kinds)
     detail = (
         f"The columns {listing([quoted(column.name) for column in table.columns])} do not make a log that failfit knows"
-        f"{' in the roles given' if options.columns else ''}. Say which column plays which role with `columns`"
+        f"{' in the roles given' if options.columns else ''}. {f'Nothing stands in {listing(empty)}. ' if empty else ''}"
+        "Say which column plays which role with `columns`"
     )
     choices = [] if options.columns or options.kind not in (None, "times") else _suggestions(table)
     if not choices:

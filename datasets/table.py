@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from failfit.datasets.formats.values import UNCALCULATED
 from failfit.models.errors import InputError
 from failfit.models.results import Integers
 from failfit.models.wording import count, listing
@@ -47,7 +48,8 @@ class Column:
     def sample(self, most: int = 200) -> list[str]:
         """Some filled cells from all over the column: enough to tell what it holds."""
         spread = self.cells[:: max(1, self.cells.size // most)].tolist()
-        return [cell for cell in spread if cell] or self.cells[self.cells != ""][:most].tolist()
+        filled = [cell for cell in spread if cell and cell != UNCALCULATED]
+        return filled or self.cells[(self.cells != "") & (self.cells != UNCALCULATED)][:most].tolist()
 
     def error(
         self, place: int | np.integer[Any], fault: str, kind: type[InputError] = InputError, **more: Any
@@ -59,6 +61,11 @@ class Column:
             detail = (
                 f"Row {row} of column {quoted(self.name)} is blank. Fill it in, "
                 f"or leave such rows out with `where` set to {quoted(self.name + '!=')}."
+            )
+        if cell == UNCALCULATED:
+            detail = (
+                f"Row {row} of column {quoted(self.name)} holds a formula that was never calculated. "
+                "Open the workbook in a spreadsheet program and save it."
             )
         return kind(detail, row=row, column=self.name, **more)
 
@@ -86,7 +93,10 @@ class Omission:
 
 @dataclass(frozen=True)
 class Origin:
-    """What kind of file a table came from. `settings` holds reading options that the file itself states."""
+    """What kind of file a table came from.
+
+    `settings` are reading options that the file itself states, and `roles` the columns that its format fixes.
+    """
 
     format: str
     encoding: str | None = None
@@ -94,6 +104,7 @@ class Origin:
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     settings: dict[str, object] = field(default_factory=dict)
+    roles: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,9 @@ import math
 from decimal import Decimal
 from numbers import Real
 
+UNCALCULATED = "=?"
+"""The cell of a formula whose result was never stored."""
+
 
 def is_stored_number(value: object) -> bool:
     if type(value) is float:

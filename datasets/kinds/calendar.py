@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from failfit.datasets.cells.dates import Dates, date_text, is_date, parse_option_date
-from failfit.datasets.cells.states import State
 from failfit.datasets.cells.units import DAY, SECONDS
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds import counts, times
@@ -71,36 +70,47 @@ def dated(reader: Reader) -> TimesLog | CountsLog:
     calendar, moments = Calendar(reader, dates), dates.seconds
     if dates.span not in ("moment", "day"):
         return _whole_periods(calendar, failures, dates.span)
-    origin, marked = calendar.start, np.zeros(reader.size, dtype=bool)
-    first = int(np.lexsort((failures, moments))[0])
-    if origin is not None:
-        reader.note(f"Time counts from `start`, {date_text(origin)}.")
-    elif failures[first] == 0 and ("event" not in reader or reader.events(starts=True)[first] == State.START):
-        origin = float(moments[first])
-        reader.note(f"Time counts from {date_text(origin)}, in row {reader.table.rows[first]}, which marks no failure.")
-    else:
-        origin = float(moments[first])
-        failures[first] = max(0, failures[first] - 1)
-        marked[first] = failures[first] == 0
-        reader.note(
-            f"No `start` was given, so time counts from the first failure, on {date_text(origin)}, which is not counted."
-        )
-    same_day = dates.span == "day" and _share_a_day(moments, failures + marked)
+    origin, uncounted = _origin(calendar, failures)
     end = calendar.end(origin)
-    for unwanted, reason in (
-        (lambda: marked, "the first failure, from which time counts"),
-        (lambda: moments < (origin // DAY * DAY if dates.span == "day" else origin), "before `start`"),
-        (lambda: moments > (np.inf if end is None else end), "after `end`"),
-    ):
-        if (wrong := unwanted()).all() and end is not None:
-            reader.table = reader.table.without(wrong, reason)
-            return TimesLog(times=[], end=calendar.until(end, origin), unit=reader.unit, notes=reader.notes)
-        kept = reader.drop(wrong, reason)
-        moments, failures = moments[kept], failures[kept]
+    outside = {
+        "the first failure, from which time counts": (uncounted == 1) & (failures == 1),
+        "before `start`": moments < (origin // DAY * DAY if dates.span == "day" else origin),
+        "after `end`": moments > (np.inf if end is None else end),
+    }
+    within = ~(outside["before `start`"] | outside["after `end`"])
+    same_day = dates.span == "day" and _share_a_day(moments[within], failures[within])
+    kept = np.ones(reader.size, dtype=bool)
+    for reason, unwanted in outside.items():
+        reader.table = reader.table.without(unwanted[kept], reason)
+        kept &= ~unwanted
+    if not kept.any() and end is None:
+        detail = f"No failure lies after the start, {date_text(origin)}. Set an earlier `start`, or give `end`."
+        raise InputError(detail, option="start")
+    if not kept.any():
+        return TimesLog(times=[], end=calendar.until(end, origin), unit=reader.unit, notes=reader.notes)
+    moments, failures = moments[kept], (failures - uncounted)[kept]
     if reader.options.kind == "counts" or (same_day and reader.options.kind is None):
         return _by_day(calendar, moments, failures, origin, end)
     elapsed = calendar.elapsed(np.maximum(moments, origin), origin)
     return times.finished(reader, elapsed, failures, calendar.until(end, origin))
+
+
+def _origin(calendar: Calendar, failures: Integers) -> tuple[float, Integers]:
+    """When observation began, and for each row how many failures go uncounted because they mark that moment."""
+    reader, uncounted = calendar.reader, np.zeros_like(failures)
+    if calendar.start is not None:
+        reader.note(f"Time counts from `start`, {date_text(calendar.start)}.")
+        return calendar.start, uncounted
+    first = int(np.lexsort((failures, calendar.dates.seconds))[0])
+    origin = float(calendar.dates.seconds[first])
+    if failures[first] == 0:
+        reader.note(f"Time counts from {date_text(origin)}, in row {reader.table.rows[first]}, which marks no failure.")
+    else:
+        uncounted[first] = 1
+        reader.note(
+            f"No `start` was given, so time counts from the first failure, on {date_text(origin)}, which is not counted."
+        )
+    return origin, uncounted
 
 
 def _share_a_day(moments: Floats, failures: Integers) -> bool:
