@@ -1,0 +1,86 @@
+"""The `growth` analysis: one model fitted to one system's failures."""
+
+from functools import cached_property
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from failfit.models.errors import InputError
+from failfit.models.growth_models.catalogue import MODELS, fit_log
+from failfit.models.growth_models.model import FitSettings
+from failfit.models.growth_models.results import Fit
+from failfit.models.logs import CountsLog, TimesLog
+from failfit.models.requests import (
+    DEFAULT_SEED,
+    IntervalRequest,
+    Number,
+    Numbers,
+    Positive,
+    PositiveCount,
+    Seed,
+    analysis,
+)
+
+Alpha = Annotated[Number, Field(ge=-10, lt=1)]
+
+
+class LogRequest(IntervalRequest):
+    """A request that carries one system's failures, which it offers as a checked `log`."""
+
+    intervals: Numbers | None = Field(None, description="Times between failures, in order.")
+    times: Numbers | None = Field(None, description="Cumulative failure times; with `counts`, the ends of the periods.")
+    counts: Numbers | None = Field(None, description="Failures in each period.")
+    end: Positive | None = Field(None, description="Total time observed. Without it, the log ends at its last entry.")
+
+    @cached_property
+    def log(self) -> TimesLog | CountsLog:
+        if self.counts is None:
+            return TimesLog(intervals=self.intervals, times=self.times, end=self.end)
+        if self.times is None or self.intervals is not None:
+            raise InputError(
+                "`counts` go with `times`, the ends of their periods, and no `intervals`.", option="counts"
+            )
+        return CountsLog(times=self.times, counts=self.counts, end=self.end)
+
+    @model_validator(mode="after")
+    def _has_log(self) -> Self:
+        _ = self.log
+        return self
+
+
+class GrowthRequest(LogRequest):
+    model: str = Field("duane", description="The growth model.", json_schema_extra={"enum": list(MODELS)})
+    method: str | None = Field(None, description="`mle` by default; some models also have `regression` or `fixed`.")
+    alpha: Alpha | None = Field(None, description="The growth rate that Duane's method `fixed` assumes, such as 0.3.")
+    window: PositiveCount = Field(FitSettings.window, description="How many of the last gaps the naive model uses.")
+    resolution: Positive | None = Field(None, description="What a zero gap counts as in the geometric regression.")
+    target_mtbf: Positive | None = Field(None, description="Also estimate the further test time to reach this MTBF.")
+    curves: bool = Field(True, description="Whether to give the fitted curves.")
+    bounds: bool = Field(True, description="False gives the point fit alone, without intervals or goodness of fit.")
+    seed: Seed = DEFAULT_SEED
+
+    @model_validator(mode="after")
+    def _alpha_is_used(self) -> Self:
+        if self.alpha is not None and (self.model != "duane" or self.method not in (None, "fixed")):
+            raise InputError(
+                "`alpha` is only for the model `duane` with the method `fixed`. Remove it.", option="alpha"
+            )
+        return self
+
+
+@analysis(GrowthRequest)
+def growth(request: GrowthRequest) -> Fit:
+    """Fit a reliability growth model to failure times or counts, with intervals and curves."""
+    settings = FitSettings(
+        tails=request.tails,
+        alpha=request.alpha,
+        window=request.window,
+        resolution=request.resolution,
+        target_mtbf=request.target_mtbf,
+        intervals=request.bounds,
+        curves=request.curves,
+        goodness_of_fit=request.bounds,
+        seed=request.seed,
+    )
+    method = request.method if request.alpha is None else "fixed"
+    return fit_log(request.log, request.model, method, settings)

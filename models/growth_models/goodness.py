@@ -1,0 +1,114 @@
+"""Does the model describe the log? Cramér-von Mises on the model's own clock, and the scatter of counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from failfit.models.growth_models.exponential_sums import chance_above
+from failfit.models.growth_models.results import Dispersion, GoodnessOfFit
+from failfit.models.results import Floats, thinned
+from failfit.models.tails import Tails
+from failfit.models.wording import number
+
+FEWEST_FAILURES = 5
+MOST_CELLS = 1000
+_WAVES = np.pi * np.arange(1, 21)
+_LEAST_EXPECTED = 2.5
+# Generous, since bounds that were not widened when they should have been are the worse mistake.
+_WIDEN_BELOW = 0.1
+
+
+def cramer_von_mises(
+    expected: Floats, scores: Floats, observed: Floats, *, grouped: bool, dispersion: float = 1.0
+) -> GoodnessOfFit | None:
+    """From consecutive cells of time. Their `observed` failures lie within them if `grouped`, else at their ends.
+
+    On the clock u of expected failures, the failures are uniform. W² = Σ Vₖ²/(kπ)² with Vₖ = √(2/n) Σ cos(kπu), here
+    to 20 terms. Fitting removes from V its regression on the `scores` (each cell's ∂ ln expected, a row for each
+    estimated shape coordinate), so W² is a sum of χ² variables weighted by what covariance is left.
+    """
+    total = observed.sum()
+    if total < FEWEST_FAILURES:
+        return None
+    if expected.size > MOST_CELLS:
+        starts, grouped = thinned(expected.size + 1, MOST_CELLS)[:-1], True
+        merged = np.add.reduceat(expected, starts)
+        scores = np.add.reduceat(scores * expected, starts, axis=1) / np.maximum(merged, 1e-300)
+        expected, observed = merged, np.add.reduceat(observed, starts)
+    shares = expected / expected.sum()
+    ends = shares.cumsum()
+    means = np.sqrt(2) * np.cos(np.outer(_WAVES, ends - shares / 2)) * np.sinc(np.outer(_WAVES / np.pi, shares / 2))
+    waves = means if grouped else np.sqrt(2) * np.cos(np.outer(_WAVES, ends))
+    statistic = float(((waves @ observed / _WAVES) ** 2).sum() / total / dispersion)
+    covariance = (means * shares) @ means.T if grouped else np.eye(_WAVES.size)
+    if len(scores):
+        scores = np.where(shares > 0, scores, 0)
+        scores = scores - (scores @ shares)[:, None]
+        shared = (means * shares) @ scores.T
+        covariance = covariance - shared @ np.linalg.solve((scores * shares) @ scores.T, shared.T)
+    weights = np.linalg.eigvalsh(covariance / np.outer(_WAVES, _WAVES))
+    weights = weights[weights > 1e-9]
+    if not weights.size:
+        return None
+    return GoodnessOfFit(statistic, _chi_square_sum_tail(weights, statistic), "cramer-von-mises")
+
+
+def _chi_square_sum_tail(weights: Floats, statistic: float) -> float:
+    if weights.size > 4:
+        return chance_above(2 * weights, np.full(weights.size, 0.5), statistic)
+    # With so few terms the inversion integral decays too slowly; Satterthwaite's χ² has the same mean and variance.
+    scale = weights @ weights / weights.sum()
+    return float(special.chdtrc(weights.sum() / scale, statistic / scale))
+
+
+def student_tails(tails: Tails, freedom: int) -> Tails:
+    """The normal tails that lie as far out as these tails of Student's t."""
+    return Tails(*(float(special.ndtr(special.stdtrit(freedom, tail))) if tail else 0.0 for tail in tails))
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """What bounds and tests allow for counts' `dispersion`. Its factor is an estimate, so normal tails become t's."""
+
+    dispersion: Dispersion | None = None
+    freedom: int = 0
+
+    @property
+    def factor(self) -> float:
+        """On variances; 1 unless bounds are widened."""
+        return self.dispersion.factor if self.dispersion and self.dispersion.widened else 1.0
+
+    def tails(self, wanted: Tails) -> Tails:
+        """The tails to ask of a method that takes the factor as known."""
+        return wanted if self.factor == 1 else student_tails(wanted, self.freedom)
+
+    def p_value(self, z: float) -> float:
+        """Of a lower tail whose normal score is `z` if the factor is known."""
+        return float(special.ndtr(z) if self.factor == 1 else special.stdtr(self.freedom, z))
+
+    def notes(self, between: str) -> tuple[str, ...]:
+        if self.factor == 1:
+            return ()
+        return (
+            f"Counts vary from {between} to {between} more than this model allows "
+            f"({number(self.factor, 2)} times the variance), so the bounds were widened to match.",
+        )
+
+
+def scatter(observed: Floats, expected: Floats, estimated: int) -> Scatter:
+    """Pearson's test of counts against Poisson scatter. Neighbours are pooled until each expects a few failures."""
+    running, starts = expected.cumsum(), [0]
+    while True:
+        before = running[starts[-1] - 1] if starts[-1] else 0.0
+        following = max(int(running.searchsorted(before + _LEAST_EXPECTED)), starts[-1]) + 1
+        if following >= running.size or running[-1] - running[following - 1] < _LEAST_EXPECTED:
+            break
+        starts.append(following)
+    freedom = len(starts) - estimated
+    if freedom < 1:
+        return Scatter()
+    seen, due = np.add.reduceat(observed, starts), np.add.reduceat(expected, starts)
+    pearson = float(((seen - due) ** 2 / due).sum())
+    p_value = float(special.chdtrc(freedom, pearson))
+    return Scatter(Dispersion(pearson / freedom, p_value, p_value <= _WIDEN_BELOW), freedom)

@@ -1,0 +1,207 @@
+"""Jelinski-Moranda: N faults that each fail at the rate φ, and one fewer after each fix.
+
+The coordinate is the log of the first gap's rate over the n-th gap's, ln(N/(N − n + 1)). It is 0 for a constant rate
+(N = ∞) and runs on below 0. Searches use the share 1/N, from 0 to 1/n.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import optimize, special
+
+from failfit.models.growth_models import bands
+from failfit.models.growth_models.bands import Band, Solution
+from failfit.models.growth_models.climbing import climb
+from failfit.models.growth_models.exponential_sums import chance_above
+from failfit.models.growth_models.gaps import Gaps, GapsFit, Steps, fix_counts, quiet_notes
+from failfit.models.growth_models.model import FitSettings, GrowthModel
+from failfit.models.growth_models.process import NO_GROWTH_NOTE, log_positive
+from failfit.models.growth_models.quadrature import Quadrature
+from failfit.models.growth_models.results import Fit, Status
+from failfit.models.logs import TimesLog
+from failfit.models.poisson import rate_bounds
+from failfit.models.results import Estimate, Floats
+from failfit.models.tails import Tails
+
+_NOTES: dict[Status, tuple[str, ...]] = {
+    "ok": (),
+    "no_growth": (NO_GROWTH_NOTE,),
+    "boundary": (
+        "The best fit has no fault left. That does not show that none is left: go by the lower bound on the MTBF.",
+    ),
+}
+
+
+def _per_fault(theta: Floats, failures: int) -> Floats:
+    """φ over the n-th gap's rate, 1/(N − n + 1)."""
+    return np.asarray(np.expm1(theta) / (failures - 1))
+
+
+def _log_rate(fixes: Floats, theta: Floats, failures: int) -> Floats:
+    place = fixes / (failures - 1)
+    rates = place + np.exp(theta) * (1 - place)
+    # At N = n the rate after the last fix is 0, not a rounding error.
+    return log_positive(np.where((place > 1) & (rates < 1e-12), 0, rates))
+
+
+def _waiting_time(now: Floats, target: float, theta: Floats, failures: int) -> Floats:
+    """The sum of the gaps 1/(φ·left) as the faults left fall to the number that gives the target."""
+    left = 1 / _per_fault(theta, failures) - 1
+    wait = now * left * (special.digamma(left + 1) - special.digamma(left * now / target + 1))
+    return np.where(theta > 0, wait, np.inf)
+
+
+STEPS = Steps("jelinski-moranda", _log_rate, _waiting_time, np.array([[-60.0], [60.0]]))
+
+
+def _mean_fixes(gaps: Gaps) -> float:
+    """R, the number of fixes made, averaged over the time observed. The likelihood of N depends on R alone."""
+    return float(gaps.spells[0] @ gaps.spells[1])
+
+
+def _likeliest_share(gaps: Gaps) -> float:
+    failures, mean = gaps.failures, _mean_fixes(gaps)
+    fixes, counts = fix_counts(failures)
+
+    def slope(share: float) -> float:
+        return float(((mean - fixes) / (1 - share * fixes)) @ counts)
+
+    if mean <= (failures - 1) / 2 * (1 + 1e-12):
+        return 0.0
+    if slope(1 / failures) >= 0:
+        return 1 / failures
+    return float(optimize.brentq(slope, 0, 1 / failures, xtol=1e-14 / failures))
+
+
+def _least_squares(log: TimesLog) -> tuple[float, float]:
+    """The share 1/N, and the first gap's mean. With hᵢ = 1/(1 − (i − 1)/N), the best fit has most (Σxh)²/Σh²."""
+    failures, total = log.total_failures, float(log.times[-1])
+    fixes, shares = Gaps(STEPS, TimesLog(intervals=log.intervals) if log.quiet_time else log).spells
+    failed, counts = fix_counts(failures)
+
+    def sums(share: Floats | float, power: int) -> tuple[Floats, Floats]:
+        """Σxh and Σh², or for `power` 1 their derivatives in the share (the second halved)."""
+        seen, due = 1 / (1 - np.multiply.outer(share, fixes)), 1 / (1 - np.multiply.outer(share, failed))
+        return (seen * (seen * fixes) ** power) @ shares, (due**2 * (due * failed) ** power) @ counts
+
+    def slope(share: float) -> float:
+        (cross, square), (cross_slope, square_slope) = sums(share, 0), sums(share, 1)
+        return float(cross_slope / cross - square_slope / square)
+
+    # Least squares can have several minima, so the search starts from a scan.
+    scan = np.append(0, 1 / (failures - 1 + np.geomspace(100 * failures, 1, 80)))
+    cross, square = sums(scan, 0)
+    best = int((cross**2 / square).argmax())
+    low, share, high = scan[[max(best - 1, 0), best, min(best + 1, scan.size - 1)]].tolist()
+    if slope(low) > 1e-12 * failures and slope(high) < 0:
+        share = optimize.brentq(slope, low, high, xtol=1e-14 / failures)
+    cross, square = sums(share, 0)
+    return share, total * float(cross / square)
+
+
+def fault_bounds(failures: int, mean_fixes: float, tails: Tails) -> tuple[float, float]:
+    """Exact bounds on N for a log that ended at a failure: P(R > r) = P(Σ (i − 1 − r)·Eᵢ/(N − i + 1) > 0)."""
+    fixes, counts = fix_counts(failures, 96)
+
+    def faults_at(z: float) -> float:
+        """The N at which R exceeds what was seen with the chance Φ(z); the chance falls as N rises."""
+
+        def miss(theta: float) -> float:
+            factors = (fixes - mean_fixes) * np.exp(-_log_rate(fixes, np.array(theta), failures))
+            # Asked for the smaller tail, the chance keeps its digits.
+            chance = chance_above(math.copysign(1, -z) * factors, counts)
+            return float(math.copysign(1, -z) * np.clip(special.ndtri(chance), -38, 8) - z)
+
+        if z == -math.inf or miss(0) >= 0:
+            return math.inf
+        if z == math.inf or miss(math.log(failures)) <= 0:
+            return failures
+        theta = optimize.brentq(miss, 0, math.log(failures), xtol=1e-9, rtol=1e-7)
+        return float(failures - 1 + 1 / _per_fault(np.array(theta), failures))
+
+    return faults_at(-special.ndtri(tails.below)), faults_at(special.ndtri(tails.above))
+
+
+def _faults(fitted: GapsFit, share: float) -> Estimate:
+    gaps, solution, failures = fitted.gaps, fitted.solution, fitted.gaps.failures
+    value = math.inf if share == 0 else failures if share == 1 / failures else 1 / share
+    if solution.spread is None:
+        return bands.point(value)
+    if gaps.log.terminated == "time":
+        band = solution.band(lambda theta: -log_positive(_per_fault(theta, failures)), levelled=False)
+        lower, upper = np.maximum(failures - 1 + band.table[1:, 0], failures).tolist()
+    else:
+        lower, upper = fault_bounds(failures, _mean_fixes(gaps), solution.tails)
+    exact = gaps.log.terminated == "failure"
+    return Estimate(value, min(lower, value), max(upper, value), "pivot" if exact else solution.method, exact)
+
+
+def _fit(gaps: Gaps, method: str, share: float, first_mean: float | None, settings: FitSettings) -> Fit:
+    """The fit at the share 1/N. Without the first gap's mean, the level is the likeliest for that share."""
+    failures, log = gaps.failures, gaps.log
+    theta = np.array([-math.log1p(-share * (failures - 1))])
+    expected = float(failures)
+    if first_mean is not None:
+        expected = log.end / first_mean * math.exp(-theta[0] - gaps.log_level(theta[:, None])[0])
+    quadrature = None
+    if settings.intervals:
+        evidence = gaps.evidence()
+        start = theta if method == "mle" and share else climb(evidence.log_likelihood, theta, STEPS.limits)[0]
+        quadrature = Quadrature(evidence, start)
+    fitted = GapsFit(gaps, Solution(theta, expected, settings.tails, quadrature), gaps.log_level)
+
+    def rates(fixes: Floats) -> Band:
+        band = fitted.rates(fixes)
+        # No log shows that the last fault is gone, so the rate's upper bound allows for one more.
+        one_left = log.end * float(failures + 1 - _mean_fixes(gaps))
+        least = rate_bounds(failures, one_left, settings.tails, log.terminated)[1]
+        band.table[2] = np.maximum(band.table[2], least)
+        return band
+
+    def log_rate_per_fault(theta: Floats) -> Floats:
+        return log_positive(_per_fault(theta, failures)) + gaps.log_level(theta) - math.log(log.end)
+
+    faults, mtbfs = _faults(fitted, share), rates(np.array([failures - 1.0, failures])).inverted()
+    status: Status = "no_growth" if share == 0 else "boundary" if share == 1 / failures else "ok"
+    fit = Fit(
+        STEPS.name,
+        method,
+        status,
+        {"faults": faults, "rate_per_fault": fitted.solution.band(log_rate_per_fault, flipped=True).estimate()},
+        mtbf=mtbfs.estimate(1),
+        mtbf_last=mtbfs.estimate(0),
+        notes=_NOTES[status],
+        faults_remaining=bands.shifted(faults, -failures),
+    )
+    fit = fitted.completed(fit, settings, rates)
+    return gaps.with_likelihood(fit, theta, settings) if method == "mle" else fit
+
+
+def _shortfall(log: TimesLog, method: str) -> Fit | None:
+    if log.total_failures < 2:
+        return bands.too_few(STEPS.name, method, 2)
+    if np.count_nonzero(log.intervals) + bool(log.quiet_time) < 2:
+        return bands.too_few(STEPS.name, method, 2, "gap above zero", "gaps above zero")
+    return None
+
+
+def maximum_likelihood(log: TimesLog, settings: FitSettings) -> Fit:
+    gaps = Gaps(STEPS, log)
+    return _shortfall(log, "mle") or _fit(gaps, "mle", _likeliest_share(gaps), None, settings)
+
+
+def regression(log: TimesLog, settings: FitSettings) -> Fit:
+    if shortfall := _shortfall(log, "regression"):
+        return shortfall
+    fit = _fit(Gaps(STEPS, log), "regression", *_least_squares(log), settings)
+    borrowed = ["The bounds are those of the likelihood, extended where needed to take in the least-squares value."]
+    return replace(fit, notes=(*fit.notes, *quiet_notes(log), *(borrowed if settings.intervals else [])))
+
+
+MODEL = GrowthModel(
+    STEPS.name,
+    "Jelinski-Moranda",
+    "There is a fixed number of equally likely faults, and each fix removes one.",
+    {"mle": {"times": maximum_likelihood}, "regression": {"times": regression}},
+)

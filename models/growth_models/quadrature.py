@@ -1,0 +1,202 @@
+"""Confidence bounds by quadrature, for any model that is a level times a shape.
+
+Given the shape's coordinates θ, the expected count μ has a gamma law. θ is weighted by its likelihood given the count,
+times Jeffreys' prior. A quantity μ·h(θ) is then a mixture of gammas, and its quantiles are the bounds.
+
+No one prior gives every quantity its stated coverage. By the Welch-Peers condition the first-order error, in standard
+deviations, is div(prior·η)/prior, with η the unit direction in which the quantity rises. Its weighted mean is, by
+parts, minus that of the score along η. Each quantity's quantiles are therefore moved by its mean score.
+"""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from failfit.models.growth_models.climbing import Surface
+from failfit.models.results import Floats
+
+LogFactors = Callable[[Floats], Floats]
+"""Takes θ as (coordinates, nodes) and gives ln h as (quantities, nodes)."""
+
+STEP = 1e-6
+"""Of the differences that stand for derivatives in θ."""
+_NODES = {1: 96, 2: 610}
+_NEGLIGIBLE = 40.0  # in log weight
+_MOST_PASSES = 12
+# The correction is of order 1/√count; past this count it is smaller than the rounding noise of the score.
+_CORRECTED_UP_TO = 1e5
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a log says about a model: θ's likelihood and expected information, and μ ~ `count_scale`·Γ(`count`)."""
+
+    log_likelihood: Surface
+    information: Callable[[Floats], Floats]
+    """Gives (nodes, coordinates, coordinates)."""
+    limits: Floats
+    count: float
+    count_scale: float = 1.0
+    corrected: bool = True
+    """False where the prior is known to give exact bounds as it is."""
+
+
+def with_neighbours(theta: Floats) -> Floats:
+    """The nodes, and then the nodes one `STEP` along each coordinate in turn."""
+    size = len(theta)
+    return (theta[:, None, :] + STEP * np.eye(size, size + 1, 1)[:, :, None]).reshape(size, -1)
+
+
+@functools.cache
+def _pattern(coordinates: int, size: int) -> tuple[Floats, Floats]:
+    """Heavy-tailed standard nodes and the log of the volume each stands for: a line, or a sunflower spiral."""
+    if coordinates == 1:
+        line = np.linspace(-3.6, 3.6, size)
+        return 1.5 * np.sinh(line)[None], np.log(np.cosh(line))
+    outside = 1 - (np.arange(size) + 0.5) / size
+    radius, angle = 2 * np.sqrt(outside**-0.8 - 1), np.pi * (3 - np.sqrt(5)) * np.arange(size)
+    return radius * np.array([np.cos(angle), np.sin(angle)]), -1.8 * np.log(outside)
+
+
+def _determinants(matrices: Floats) -> Floats:
+    if matrices.shape[1] == 1:
+        return matrices[:, 0, 0]
+    return matrices[:, 0, 0] * matrices[:, 1, 1] - matrices[:, 0, 1] ** 2
+
+
+def _nodes(evidence: Evidence, start: Floats, size: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """Nodes, weights, log-likelihoods and information, after moving and stretching the pattern until it fits."""
+    offsets, log_volume = _pattern(start.size, size)
+    identity, (low, high) = np.eye(start.size), evidence.limits[:, :, None]
+    centre = start[:, None]
+    root = np.linalg.cholesky(np.linalg.inv(np.nan_to_num(evidence.information(centre)[0]) + identity / 4))
+    for _ in range(_MOST_PASSES):
+        theta = centre + root @ offsets
+        kept = np.flatnonzero(((theta >= low) & (theta <= high)).all(axis=0))
+        heights = np.fmax(evidence.log_likelihood(theta[:, kept]), -np.inf)
+        matters = heights > heights.max(initial=-np.inf) - _NEGLIGIBLE
+        kept, heights = kept[matters], heights[matters]
+        information = evidence.information(theta[:, kept])
+        log_weights = heights + log_volume[kept] + np.log(_determinants(information)) / 2
+        usable = np.isfinite(log_weights)
+        if not usable.any():
+            break
+        weights = np.exp(log_weights[usable] - log_weights[usable].max())
+        weights /= weights.sum()
+        placed = offsets[:, kept[usable]]
+        mean = placed @ weights
+        covariance = (placed * weights) @ placed.T - np.outer(mean, mean) + identity / 100
+        spreads = np.linalg.eigvalsh(covariance)
+        if mean @ mean < 1.5 and spreads[0] > 0.3 and spreads[-1] < 5:
+            return theta[:, kept[usable]], weights, heights[usable], information[usable]
+        centre, root = centre + root @ mean[:, None], root @ np.linalg.cholesky(covariance)
+    raise FloatingPointError("the quadrature found no stable region")
+
+
+class Quadrature:
+    """Weighted nodes of θ, found from a `start` near the likelihood's peak."""
+
+    def __init__(self, evidence: Evidence, start: Floats, size: int | None = None) -> None:
+        self.count, self.count_scale = evidence.count, evidence.count_scale
+        self.theta, self.weights, heights, information = _nodes(evidence, start, size or _NODES[start.size])
+        self._corrected = evidence.corrected and evidence.count < _CORRECTED_UP_TO
+        if self._corrected:
+            self._stencil = with_neighbours(self.theta)
+            moved = evidence.log_likelihood(self._stencil[:, heights.size :]).reshape(start.size, -1)
+            adjugate = information[:, ::-1, ::-1] * [[1, -1], [-1, 1]] if start.size == 2 else 1.0
+            self._covariance = (adjugate / _determinants(information)[:, None, None]).T
+            self._to_peak = (self._covariance * (moved - heights) / STEP).sum(axis=1)
+
+    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:
+        """Logs of the lower and upper bounds, as (2, quantities), of μ·h(θ) where `levelled` and else of h(θ)."""
+        logs = log_factors(self._stencil if self._corrected else self.theta)
+        logs = np.where(np.isnan(logs), np.inf, logs).reshape(len(logs), -1, self.weights.size)
+        has_level = np.zeros(len(logs), bool) | np.asarray(levelled)
+        z = np.zeros((3, len(logs)))
+        z[0], z[1] = special.ndtri(below), -special.ndtri(above)
+        if self._corrected:
+            z += self._mean_scores(logs, has_level)
+        quantiles = weighted_quantiles(logs[:, 0], self.weights, special.ndtr(z))
+        bounds = quantiles[:2]
+        side, row = np.nonzero(np.isfinite(bounds) & has_level)
+        if row.size:
+            spread = np.abs(bounds - quantiles[2])[side, row]
+            spread[~np.isfinite(spread)] = 0
+            mixed = gamma_mixture_quantiles(
+                logs[row, 0], self.weights, self.count, z[side, row], bounds[side, row], spread
+            )
+            bounds[side, row] = mixed + np.log(self.count_scale)
+        return bounds
+
+    def _mean_scores(self, logs: Floats, has_level: NDArray[np.bool_]) -> Floats:
+        slopes = (logs[:, 1:] - logs[:, :1]) / STEP
+        level_variance = has_level[:, None] / self.count
+        known = np.isfinite(slopes).all(axis=1, keepdims=True)
+        if not known.all():
+            # Where a quantity is 0 or unbounded, it is taken to rise the way it does elsewhere.
+            slopes = np.where(known, slopes, 0)
+            usual = (slopes / (1e-300 + np.abs(slopes).sum(axis=1, keepdims=True))) @ self.weights
+            slopes, level_variance = np.where(known, slopes, usual[:, :, None]), level_variance * known[:, 0]
+        variance = level_variance + np.einsum("qin,ijn,qjn->qn", slopes, self._covariance, slopes)
+        scores = (slopes * self._to_peak).sum(axis=1) / np.sqrt(variance)
+        return np.clip(np.where(np.isfinite(scores), scores, 0) @ self.weights, -1, 1)
+
+    def score_of(self, value: float) -> float:
+        """The normal score at which a single coordinate's bound is `value`; at most 8 in size."""
+        below = np.interp(value, self.theta[0], self.weights.cumsum() - self.weights / 2, left=0, right=1)
+        return float(np.clip(special.ndtri(min(below, 1)), -8, 8))
+
+    def draws(self) -> tuple[Floats, Floats]:
+        """Values of μ and their weights as (nodes, levels), for quantities that are no multiple of it."""
+        z = np.linspace(-6.5, 6.5, 131)
+        weights = np.outer(self.weights, np.exp(-(z**2) / 2))
+        return self.count_scale * special.gammaincinv(self.count, special.ndtr(z))[None], weights / weights.sum()
+
+
+def weighted_quantiles(values: Floats, weights: Floats, levels: Floats) -> Floats:
+    """Of each row of `values`, at each row of `levels`. A level past the outermost node gives an infinity."""
+    order = values.argsort(axis=1)
+    rows, sorted_weights = np.arange(len(values)), weights[order]
+    shares = sorted_weights.cumsum(axis=1) - sorted_weights / 2
+    place = (shares < levels[:, :, None]).sum(axis=2)
+    left, right = np.maximum(place - 1, 0), np.minimum(place, weights.size - 1)
+    low, high = values[rows, order[rows, left]], values[rows, order[rows, right]]
+    between = low + (high - low) * (levels - shares[rows, left]) / (shares[rows, right] - shares[rows, left])
+    between = np.where(np.isinf(low), low, between)
+    return np.where(place == 0, -np.inf, np.where((place == weights.size) | (levels >= 1), np.inf, between))
+
+
+def gamma_mixture_quantiles(
+    logs: Floats, weights: Floats, count: float, z: Floats, alone: Floats, spread: Floats
+) -> Floats:
+    """For each row, the Φ(z) quantile of ln Γ(count) + a weighted choice of `logs`.
+
+    `alone` is that quantile of `logs` alone and `spread` its distance from their median. Newton's method on the probit
+    scale starts from them. Where the nodes lie further apart than the gamma is wide, it is stretched to bridge them.
+    """
+    centre, deviation = special.digamma(count), np.sqrt(1 / count + 0.5 / count**2)
+    stretch = np.maximum(1, spread / (20 * deviation))[:, None]
+    reach = np.abs(np.log(special.gammaincinv(count, special.ndtr(z))) - centre)
+    guess = alone + np.sign(z) * (np.hypot(spread, reach) - spread)
+    longest, low, high = np.maximum(spread, deviation), np.full(z.size, -np.inf), np.full(z.size, np.inf)
+    peak = count * np.log(count) - count - special.gammaln(count) if count < 1e6 else np.log(count / 2 / np.pi) / 2
+    todo = np.arange(z.size)
+    for _ in range(60):
+        at = guess[todo]
+        excess = np.minimum((at[:, None] - logs[todo]) / stretch[todo] + (centre - np.log(count)), 300)
+        growth = np.exp(excess)
+        probit = special.ndtri(np.clip(special.gammainc(count, count * growth) @ weights, 1e-300, 1 - 1e-16))
+        density = np.exp(peak + count * (excess + 1 - growth)) @ weights / stretch[todo, 0]
+        miss = z[todo] - probit
+        stride = miss * np.exp(-(probit**2) / 2) / (np.sqrt(2 * np.pi) * density + 1e-300)
+        low[todo], high[todo] = np.where(miss > 0, at, low[todo]), np.where(miss < 0, at, high[todo])
+        at = at + np.clip(stride, -longest[todo], longest[todo])
+        guess[todo] = np.where((at < low[todo]) | (at > high[todo]), (low[todo] + high[todo]) / 2, at)
+        todo = todo[np.abs(miss) > 3e-3]
+        if not todo.size:
+            break
+    return np.asarray(guess + centre)

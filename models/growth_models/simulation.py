@@ -1,0 +1,51 @@
+"""Bounds for the least-squares fits, from pivots: errors whose law depends on the number of failures alone."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from failfit.models.growth_models.quadrature import LogFactors
+from failfit.models.results import Floats
+
+SIMULATED = "simulated pivot"
+DRAWS = 19_999
+MOST_SIMULATED = 300
+"""Errors on longer logs are those of this many failures, scaled down by the square root of the count."""
+LONG_LOG_NOTE = f"The bounds were scaled from a simulation of {MOST_SIMULATED} failures, so they are approximate."
+
+Errors = Callable[[Floats, np.random.Generator], Floats]
+"""From unit exponential gaps, a row for each log, the errors of a fit as (errors, logs)."""
+
+
+@functools.lru_cache(maxsize=128)
+def _simulated(errors: Errors, failures: int, seed: int) -> Floats:
+    random = np.random.default_rng([seed, failures])
+    batches = np.array_split(np.arange(DRAWS), 20)
+    return np.hstack([errors(random.standard_exponential((batch.size, failures)), random) for batch in batches])
+
+
+def pivots(errors: Errors, failures: int, seed: int) -> Floats:
+    simulated = min(failures, MOST_SIMULATED)
+    return np.asarray(_simulated(errors, simulated, seed) * np.sqrt(simulated / failures))
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The fitted shape θ and level, less each simulated error in turn. It stands in for a `Quadrature`."""
+
+    theta: Floats
+    log_level: Floats
+
+    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:
+        """The truth ranks among the draws like one more draw, so the k-th from an end misses k times in `DRAWS` + 1."""
+        logs = log_factors(self.theta) + np.reshape(levelled, (-1, 1)) * self.log_level
+        ranked = np.pad(np.sort(logs, axis=1), ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))
+        low, high = (np.floor(np.asarray(tail) * (DRAWS + 1) + 1e-6).astype(int) for tail in (below, above))
+        rows = np.arange(len(logs))
+        return np.array([ranked[rows, low], ranked[rows, -1 - high]])
+
+    def draws(self) -> tuple[Floats, Floats]:
+        return np.exp(self.log_level)[:, None], np.full((DRAWS, 1), 1 / DRAWS)

@@ -1,0 +1,114 @@
+"""Tests of a constant failure rate against one that falls or rises.
+
+The MIL-HDBK-189 test decides. It asks whether Duane's β is 1, from the very law that bounds β, so the verdict and
+that interval agree.
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from failfit.models.growth_models.model import FitSettings
+from failfit.models.growth_models.power_law import PROCESS, readings
+from failfit.models.growth_models.process_fit import ProcessFit
+from failfit.models.growth_models.results import Trend, TrendTest
+from failfit.models.logs import CountsLog, FleetLog, GrowthLog, TimesLog
+from failfit.models.requests import DEFAULT_CONFIDENCE
+from failfit.models.results import Floats
+from failfit.models.wording import number
+
+LAPLACE, HANDBOOK = "laplace", "mil-hdbk-189"
+_EXACT_UP_TO = 300  # past this the normal law is within 0.0001 of Laplace's exact one
+
+
+def trend(log: GrowthLog, confidence: float = DEFAULT_CONFIDENCE) -> Trend:
+    """A direction is shown when its one-sided p-value is at most (1 − confidence)/2."""
+    if log.total_failures < 2:
+        return Trend("too_little_data", None, (), ("A trend cannot be judged from fewer than two failures.",))
+    with np.errstate(all="ignore"):
+        tests, notes = _grouped(log) if isinstance(log, CountsLog) else _timed(log)
+    if not tests:
+        return Trend("too_little_data", None, (), notes)
+    laplace, decider = tests
+    tail = (1 - confidence) / 2
+    code, other = _direction(decider, tail), _direction(laplace, tail)
+    if other not in (code, "no_trend_shown"):
+        way = "rarer" if other == "improving" else "more frequent"
+        notes += (
+            f"The Laplace test, which gives more weight to late failures, finds that failures became {way}. "
+            "The deciding test does not, so the rate may not have moved one way throughout.",
+        )
+    return Trend(code, decider.name, tests, notes)
+
+
+def _direction(test: TrendTest, tail: float) -> str:
+    if test.p_improving <= tail:
+        return "improving"
+    return "deteriorating" if test.p_deteriorating <= tail else "no_trend_shown"
+
+
+def _test(name: str, statistic: float, improving: float, deteriorating: float, exact: bool) -> TrendTest:
+    both = min(1.0, 2 * min(improving, deteriorating))
+    return TrendTest(name, float(statistic), float(improving), float(deteriorating), float(both), exact)
+
+
+def _uniform_sum_below(total: float, size: int) -> float:
+    """The Irwin-Hall law by its recurrence Fₖ(x) = (x·Fₖ₋₁(x) + (k − x)·Fₖ₋₁(x − 1))/k, in which nothing cancels."""
+    x = total - np.arange(size + 1)
+    chances = (x >= 0).astype(float)
+    for k in range(1, size + 1):
+        share = np.clip(x[: size + 1 - k] / k, 0, 1)
+        chances = share * chances[:-1] + (1 - share) * chances[1:]
+    return float(chances[0])
+
+
+def _laplace(fractions: Floats) -> TrendTest:
+    """At a constant rate the fractions are uniform; a low sum says that failures came early."""
+    size, total = fractions.size, float(fractions.sum())
+    z = (total - size / 2) / math.sqrt(size / 12)
+    if size > _EXACT_UP_TO:
+        return _test(LAPLACE, z, special.ndtr(z), special.ndtr(-z), False)
+    return _test(LAPLACE, z, _uniform_sum_below(total, size), _uniform_sum_below(size - total, size), True)
+
+
+def _handbook(fractions: Floats) -> TrendTest:
+    """At a constant rate 2·Σ ln(1/u) is χ² with twice as many degrees of freedom as there are fractions."""
+    size, total = fractions.size, -np.log(fractions).sum()
+    return _test(HANDBOOK, 2 * total, special.gammaincc(size, total), special.gammainc(size, total), True)
+
+
+def _more_cautious(one: TrendTest, other: TrendTest) -> TrendTest:
+    improving, deteriorating = max(one.p_improving, other.p_improving), max(one.p_deteriorating, other.p_deteriorating)
+    return _test(one.name, max(one, other, key=lambda test: test.p_value).statistic, improving, deteriorating, False)
+
+
+def _timed(log: TimesLog | FleetLog) -> tuple[tuple[TrendTest, ...], tuple[str, ...]]:
+    first, *second = readings(log)
+    if not all((reading < 1).any() for reading in (first, *second)):
+        return (), ("A trend cannot be judged without a failure between the start and the end of observation.",)
+    if not second:
+        return (_laplace(first), _handbook(first)), ()
+    note = (
+        "A failure at time 0 may have started the clock, so a trend counts only if it shows both with and without it."
+    )
+    return tuple(_more_cautious(test(first), test(second[0])) for test in (_laplace, _handbook)), (note,)
+
+
+def _grouped(log: CountsLog) -> tuple[tuple[TrendTest, ...], tuple[str, ...]]:
+    """Both tests for counts, with normal scores as statistics. Scatter is measured about the fitted power law."""
+    if log.times.size < 2:
+        return (), ("A trend cannot be judged from a single period.",)
+    fit = ProcessFit(PROCESS, log, FitSettings())
+    scatter, widths = fit.scatter, np.diff(log.times, prepend=0) / log.end
+    offsets = log.times / log.end - widths / 2 - 0.5
+    z = log.counts @ offsets / math.sqrt(log.total_failures * scatter.factor * (widths @ offsets**2))
+    laplace = _test(LAPLACE, z, scatter.p_value(z), scatter.p_value(-z), False)
+    notes: tuple[str, ...] = ()
+    if scatter.factor > 1:
+        notes = (f"The tests allow for counts that scatter with {number(scatter.factor, 2)} times the usual variance.",)
+    try:
+        z = -fit.quadrature().score_of(0.0)
+    except (FloatingPointError, np.linalg.LinAlgError):
+        return (), ("The failures are too bunched for a trend test on these periods.",)
+    return (laplace, _test(HANDBOOK, z, scatter.p_value(z), scatter.p_value(-z), False)), notes

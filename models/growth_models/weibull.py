@@ -1,0 +1,58 @@
+"""Weibull: N(1 − exp(−(bt)^c)) failures by time t. With a = (bT)^c the intensity is c·x^(c−1)·exp(−a·x^c).
+
+The second coordinate is ln c. At a = 0 this is Duane's power law.
+"""
+
+import numpy as np
+
+from failfit.models.growth_models.process import (
+    Edge,
+    Parameter,
+    Process,
+    decay,
+    grid,
+    log_mean_decay,
+    log_positive,
+    log_power_difference,
+    without_negative_decay,
+)
+from failfit.models.growth_models.process_fit import process_model
+from failfit.models.results import Floats
+
+
+def _log_intensity(x: Floats, theta: Floats) -> Floats:
+    log_power = np.exp(theta[1]) * np.log(x)
+    return np.asarray(theta[1] + log_power - np.log(x) - decay(theta) * np.exp(log_power))
+
+
+def _log_expected(start: Floats, stop: Floats, theta: Floats) -> Floats:
+    a, c = decay(theta), np.exp(theta[1])
+    log_width = log_power_difference(start, stop, c)
+    return np.asarray(-a * np.exp(c * np.log(start)) + log_width + log_mean_decay(a * np.exp(log_width)))
+
+
+def _log_detection_rate(theta: Floats, log_end: float) -> Floats:
+    return np.asarray(log_positive(decay(theta)) / np.exp(theta[1]) - log_end)
+
+
+PROCESS = Process(
+    "weibull",
+    log_intensity=_log_intensity,
+    log_expected=_log_expected,
+    log_remaining=lambda theta: -decay(theta) - log_positive(decay(theta)),
+    parameters=(
+        Parameter("faults", lambda theta, _: -log_positive(decay(theta)), levelled=True),
+        Parameter("detection_rate", _log_detection_rate, flipped=True),
+        Parameter("shape", lambda theta, _: theta[1]),
+    ),
+    starts=grid(np.array([0.1, 0.4, 0.8, 1.3, 2, 3, 5, 9, 16]), np.linspace(-1.5, 2, 8)),
+    limits=np.array([[-12.0, -8], [300, 8]]),
+    edge=Edge(
+        without_negative_decay,
+        "boundary",
+        "The log shows no sign of faults running out, so this model cannot count them and becomes the Duane model.",
+    ),
+)
+MODEL = process_model(
+    PROCESS, "Weibull", "A limited stock of faults is found with an effort that may rise or fall over time."
+)
