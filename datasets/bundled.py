@@ -1,4 +1,4 @@
-"""The sample logs that come with failfit. `data/NOTICE.md` has their licences and says how the others were simulated."""
+"""The sample logs that come with failfit. `data/NOTICE.md` has the licences of the real ones."""
 
 from dataclasses import dataclass
 from importlib import resources

@@ -36,13 +36,16 @@ def _matching(column: Column, condition: Condition) -> Mask:
     wanted = [value.casefold() for value in condition.values]
     texts, places = distinct(column.cells.tolist())
     test = operator.contains if condition.operator.endswith("~") else operator.eq
-    found = np.array([any(test(text.casefold(), value) for value in wanted) for text in texts], dtype=bool)[places]
+    found: Mask = np.array([any(test(text.casefold(), value) for value in wanted) for text in texts], dtype=bool)[
+        places
+    ]
     return ~found if condition.operator.startswith("!") else found
 
 
 def _ordered(column: Column, condition: Condition, options: ReadOptions) -> Mask:
     """A comparison of numbers or of dates, which no blank cell meets."""
-    text, meets = "|".join(condition.values), column.cells != ""
+    text = "|".join(condition.values)
+    meets: Mask = column.cells != ""
     if not meets.any():
         return meets
     if is_date(text):

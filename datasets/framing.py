@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from failfit.datasets.cells.dates import is_date
-from failfit.datasets.cells.numbers import is_number, parse_numbers
+from failfit.datasets.cells.numbers import is_number, rough_values
 from failfit.datasets.cells.states import State, state_of
 from failfit.datasets.cells.units import known_unit
 from failfit.datasets.headers import read_header
-from failfit.datasets.table import TEXT, Column, Mask, Table, distinct, quoted, unique_names
+from failfit.datasets.reshaping import stacked, upright
+from failfit.datasets.table import Mask, Table, distinct, quoted, unique_names
 from failfit.models.errors import InputError
 
 HEADER_SEARCH = 60  # the header is among this many first filled rows
@@ -59,7 +60,7 @@ def find_header(lines: Sequence[Sequence[str]], wanted: Collection[str] = ()) ->
     """The likeliest header among filled rows, if any is one. `wanted` has names that the user gave, in lower case."""
     lines = [line[:_WIDEST_SEARCH] for line in lines[: HEADER_SEARCH + 1]]
     has_values = [any(map(is_value, line)) for line in lines]
-    candidates = []
+    candidates: list[HeaderRow] = []
     for place, line in enumerate(lines[:HEADER_SEARCH]):
         below = lines[place + 1] if place + 1 < len(lines) else ()
         filled = sum(map(bool, line))
@@ -79,9 +80,9 @@ def frame(grid: Table, wanted: Collection[str] = ()) -> Table:
     """The observations in a grid, under their headers. Every row left out is on record."""
     table = _without_blanks(grid)
     if not table.named and table.rows.size:
-        table = _under_header(table, wanted)
+        table = _under_header(upright(table), wanted)
     if table.rows.size:
-        table = _without_footers(_without_totals(table))
+        table = stacked(_without_footers(_without_totals(table)))
     return table
 
 
@@ -110,7 +111,7 @@ def _under_header(table: Table, wanted: Collection[str]) -> Table:
     lines = list(zip(*top, strict=True))
     header = find_header(lines, wanted)
     if header is None:
-        return _headless(table, lines)
+        return _headless(table)
     place = -header.earliness
     names = [name.removeprefix("# ") for name in lines[place]]
     taken = 1
@@ -132,13 +133,8 @@ def _under_header(table: Table, wanted: Collection[str]) -> Table:
     return replace(table, columns=tuple(columns), named=True, header_width=width).without(repeated, "the header again")
 
 
-def _headless(table: Table, lines: Sequence[Sequence[str]]) -> Table:
+def _headless(table: Table) -> Table:
     table = replace(table, columns=tuple(column for column in table.columns if (column.cells != "").any()))
-    if len(lines) == 1 and len(table.columns) > 2 and all(is_number(cell) for cell in lines[0] if cell):
-        rows = np.repeat(table.rows, len(table.columns))
-        cells = np.array(table.line(0), dtype=TEXT)
-        stored = None if table.columns[0].stored is None else np.concatenate([c.stored for c in table.columns])
-        table = replace(table, columns=(Column("column 1", cells, rows, stored),), rows=rows, widths=None)
     return table.noting("The file has no header.")
 
 
@@ -156,19 +152,19 @@ def _without_totals(table: Table) -> Table:
         fits = np.array([len(text) < 999 and bool(pattern.fullmatch(text)) for text in texts], dtype=bool)
         return _marking(table, worded[fits[places]].tolist())
 
-    comments, totals = marked(re.compile(r"#+( *[^\W\d].*)?")), marked(_TOTAL)
-    if comments.mean() > 0.5 and len(table.columns) > 1 and (table.columns[1].cells[comments] != "").all():
-        comments[:] = False  # names such as #A1
+    comments, totals = marked(re.compile(r"#|#+ +\D.*")), marked(_TOTAL)
+    alone = table.columns[1].cells == "" if len(table.columns) > 1 else True
+    comments |= marked(re.compile(r"#+[A-Za-z][a-z].*")) & alone  # but not #N/A, nor a name such as #A1
     if totals.any():
-        totals |= marked(_STATISTIC) & (np.arange(totals.size) > np.flatnonzero(totals)[-1] - 3) & _after(totals)
+        totals |= (
+            marked(_STATISTIC)
+            & (np.arange(totals.size) > np.flatnonzero(totals)[-1] - 3)
+            & np.logical_or.accumulate(totals)
+        )
     if totals.all():
         totals[:] = False
     table = table.without(comments, "a comment").without(totals[~comments], "a total or summary of other rows")
     return table.without(_marking(table, [-1]), "the sum of the rows above") if _ends_in_sum(table) else table
-
-
-def _after(marks: Mask) -> Mask:
-    return np.logical_or.accumulate(marks)
 
 
 def _ends_in_sum(table: Table) -> bool:
@@ -176,7 +172,7 @@ def _ends_in_sum(table: Table) -> bool:
     if table.rows.size < 3:
         return False
     last, before = table.line(-1), table.line(-2)
-    unlabelled = table.rows.size > 3 and any(above and not cell for cell, above in zip(last[:1], before, strict=False))
+    unlabelled = before[0] and not last[0]
     apart = table.rows.size > 3 and table.rows[-1] - table.rows[-2] > 1 and table.rows[-2] - table.rows[-3] == 1
     if not (unlabelled or apart or last[0].casefold() in ("all", "alle", "overall", "combined", "both")):
         return False
@@ -184,12 +180,16 @@ def _ends_in_sum(table: Table) -> bool:
     for column, cell in zip(table.columns, last, strict=True):
         if is_number(cell):
             try:
-                values = parse_numbers(column, None, lambda mark: "," if mark == "." else ".").values
+                values = rough_values(column)
             except InputError:
                 return False
             with np.errstate(all="ignore"):
                 sums.append(bool(values[-1] > 0 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-9, atol=0)))
     return any(sums) and sum(sums) * 2 >= len(sums)
+
+
+def _after_blank(table: Table, place: int) -> bool:
+    return bool((np.diff(table.rows[max(0, place - 3) : place + 1]) > 1).any())
 
 
 def _without_footers(table: Table) -> Table:
@@ -198,6 +198,8 @@ def _without_footers(table: Table) -> Table:
     for place in range(table.rows.size - 1, max(0, table.rows.size - 20), -1):
         text, *others = table.line(place)
         prose = len(text.split()) > 2 or re.search(r"[^\W\d]:", text)
+        if not others and ":" not in text and not footers and not _after_blank(table, place):
+            break  # in a lone column, words right below the numbers stand for a value
         if any(others) or not prose or text[0].isdigit() or is_value(text) or state_of(text):
             break
         footers.append(place)

@@ -5,10 +5,11 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from failfit.datasets.cells.states import State, state_of
 from failfit.datasets.cells.units import known_unit
 
-_FAILURE = r"(failure|fault|defect|error|bug|incident|event|breakdown|crash|repair)"
-_FAILURES = rf"({_FAILURE}s|crashes|fails|ausfalle|fehler|storungen|defekte)"
+_FAILURE = r"(failure|fault|defect|error|bug|incident|event|breakdown|crash)"
+_FAILURES = rf"({_FAILURE}s|crashes|repairs|fails|ausfalle|fehler|storungen|defekte)"
 _COUNT = r"(number|num|no|nr|n|count|qty|quantity|total|anzahl|anz|zahl)(of|der)?"
 _CUMULATIVE = r"(cum|cumul|cumulative|cumulated|accumulated|kum|kumuliert(e[rs]?)?|kumulative?)"
 _USE = r"(hours|hrs|days|weeks|months|years|minutes|seconds|cycles|km|kilomet(er|re)s?|miles|stunden|tage|zyklen)"
@@ -18,66 +19,108 @@ _ID = r"(id|no|nr|number|name|nummer)?"
 
 # A header is compared without its unit, letter case, accents, spaces and punctuation. The first term that fits wins.
 _VOCABULARY = {
-    "interval": rf"intervals?|intervall|gaps?|if|tbfs?|tbe|({_TIME}|intervals?)between({_FAILURES}|{_FAILURE})?"
-    rf"|{_TIME}since(the)?(last|previous|prev|prior){_FAILURE}?|inter(failure|arrival|event)({_TIME}|intervals?)?"
-    rf"|({_FAILURE}|time)(intervals?|gaps?)|delta(t|time)?|dt|(ausfall|fehler|zeit)?(abstand|abstande)"
-    rf"|{_TIME}(zwischen(den)?(ausfallen|fehlern)|seit(dem)?letzte[mn](ausfall|fehler))|zwischenausfallzeit"
-    r"|(period|interval)length",
-    "cumulative_failures": rf"cfc|{_CUMULATIVE}({_COUNT})?({_FAILURES}|{_FAILURE}count|count)|{_FAILURES}{_CUMULATIVE}",
-    "cumulative": rf"ft|{_CUMULATIVE}({_FAILURE}|ausfall)?{_TIME}(to{_FAILURE})?|{_TIME}{_CUMULATIVE}|{_CUMULATIVE}"
-    rf"|elapsed{_TIME}?|{_TIME}sincestart|odometer|hourmeter|kilometerstand|kmstand|zahlerstand|(period|interval)end",
+    "interval": (
+        rf"intervals?|intervall|gaps?|if|tbfs?|tbe|({_TIME}|intervals?)between({_FAILURES}|{_FAILURE})?"
+        rf"|{_TIME}since(the)?(last|previous|prev|prior){_FAILURE}?|inter(failure|arrival|event)({_TIME}|intervals?)?"
+        rf"|({_FAILURE}|time)(intervals?|gaps?)|delta(t|time)?|dt|(ausfall|fehler|zeit)?(abstand|abstande)"
+        rf"|{_TIME}(zwischen(den)?(ausfallen|fehlern)|seit(dem)?letzte[mn](ausfall|fehler))|zwischenausfallzeit"
+        r"|(period|interval)length"
+    ),
+    "cumulative_failures": (
+        rf"cfc|{_CUMULATIVE}({_COUNT})?({_FAILURES}|{_FAILURE}count|count)|{_FAILURES}{_CUMULATIVE}"
+    ),
+    "cumulative": (
+        rf"ft|{_CUMULATIVE}({_FAILURE}|ausfall)?{_TIME}(to{_FAILURE})?|{_TIME}{_CUMULATIVE}|{_CUMULATIVE}"
+        rf"|elapsed{_TIME}?|{_TIME}sincestart|odometer|hourmeter|kilometerstand|kmstand|zahlerstand"
+        r"|(period|interval)end"
+    ),
     "lifetime": r"life|lifetimes?|lives|lifespan|lebensdauer|standzeit|survivaltime",
     "time_to_failure": rf"ttf|{_TIME}tofail(ure)?|{_TIME}bis(zum)?ausfall",
-    "time": rf"t|x|{_TIME}|({_FAILURE}|system|end|stateend|total){_TIME}|{_TIME}(of|at){_FAILURE}|age(at{_FAILURE})?|alter"
-    rf"|{_TIME}(to(event|fors|failureorsuspension)|inservice|ontest|run)|(ausfall|fehler)zeit(en|punkte?)?|zeitpunkt"
-    r"|mileage|distance|laufleistung|lastwechsel|schaltspiele|uptime|gesamt(lauf|betriebs)?zeit",
+    "time": (
+        rf"t|x|{_TIME}|({_FAILURE}|system|end|stateend|total){_TIME}|{_TIME}(of|at){_FAILURE}|age(at{_FAILURE})?"
+        rf"|alter|{_TIME}(to(event|fors|failureorsuspension)|inservice|ontest|run)|(ausfall|fehler)zeit(en|punkte?)?"
+        r"|zeitpunkt|mileage|distance|laufleistung|lastwechsel|schaltspiele|uptime|gesamt(lauf|betriebs)?zeit"
+    ),
     "exposure": rf"exposures?({_TIME})?|exposition|(unit|device|machine|fleet|component){_USE}|{_TIME}atrisk",
+    "period_end": r"end|to|until|ende|bis",
     "duration": r"durations?|dauer|(test|pruf)(duration|dauer)",
-    "period": rf"(test|calendar)?(period|week|month|day|year|quarter|sprint){_ID}|periode|(kalender)?woche|kw|cw|monat|tag"
-    r"|jahr|quartal|zeitraum|week(ending|of|starting)",
-    "created": r"(date|time)?(created|opened|reported|submitted|detected|occurred|found|raised|logged)(at|on|date|time)?"
-    rf"|(creation|create|open|report|detection|occurrence|{_FAILURE})(date|ts|timestamp)|creationtime"
-    rf"|dateof({_FAILURE}|occurrence)|failed(at|on)|datefailed|(erstellt|angelegt|gemeldet|aufgetreten|eroffnet)(am)?"
-    r"|(erstell|erstellungs|ausfall|fehler|melde)datum",
+    "period": (
+        rf"(test|calendar)?(period|week|month|day|year|quarter|sprint){_ID}|periode|(kalender)?woche|kw|cw|monat|tag"
+        r"|jahr|quartal|zeitraum|week(ending|of|starting)"
+    ),
+    "created": (
+        r"(date|time)?(created|opened|reported|submitted|detected|occurred|found|raised|logged)(at|on|date|time)?"
+        rf"|(creation|create|open|report|detection|occurrence|{_FAILURE})(date|ts|timestamp)|creationtime"
+        rf"|dateof({_FAILURE}|occurrence)|failed(at|on)|datefailed"
+        r"|(erstellt|angelegt|gemeldet|aufgetreten|eroffnet)(am)?|(erstell|erstellungs|ausfall|fehler|melde)datum"
+    ),
     "date": r"dates?|datum|timestamp|date(and)?time|zeitstempel|when|datum(und)?(uhr)?zeit|(test|pruf)(date|datum)",
-    "in_service": r"(date)?(installed|inservice|commissioned)(on|at|date)?|(install|installation|start)date"
-    r"|inbetriebnahme|einbaudatum",
+    "in_service": (
+        r"(date)?(installed|inservice|commissioned)(on|at|date)?|(install|installation|start)date|inbetriebnahme"
+        r"|einbaudatum"
+    ),
     "removed": r"(removal|end)date|dateremoved|removed(on|at)|ausbaudatum",
     "time_of_day": r"timeofday|clock|uhrzeit",
     "number": rf"fn|({_FAILURE}|ausfall|fehler)(no|nr|num|number|nummer|index)|no|nr|lfdnr|nummer",
     "fixes": r"fixes|(number|no)offixes",
     "fault": r"fault",
     "indicator": r"indicator",
-    "failures": rf"fc|k|({_COUNT}|new|observed|neue)?({_FAILURES}|defectives?|rejects|rejected|nonconforming|ausschuss)"
-    rf"|({_FAILURE}|fail|failed|reject)(count|counts|qty)|{_FAILURES}(found|detected|observed|reported|per[a-z]+|inperiod)"
-    rf"|({_COUNT}|units|tests)(failed|nok|nio)|failed(units|tests|parts)|(ausfall|fehler)(an)?zahl",
-    "failed": r"(is|has)?(failed|failure|fail)|nok|nio|ng|bad|defect|defekt|ausfall|ausgefallen|fehlerhaft|nichtbestanden"
-    r"|fehlgeschlagen|schlecht|broken|dead|error",
-    "passed": rf"({_COUNT}|is|units|tests)?(passed|pass|passes|ok|io|good|success|successes|accepted|survived|survivors)"
-    r"|pass(ed)?count|bestanden|gut|erfolge|erfolgreich",
-    "trials": rf"({_COUNT})?(trials|tests|tested|runs|attempts|demands|samples|inspected|versuche|prufungen|gepruft|getestet"
-    r"|pruflinge)|(sample|lot|batch)?size|(units|parts|items)(tested|inspected)|total|gesamt|stichprobe(numfang)?|umfang",
-    "quantity": r"quantity|qty|counts?|freq|frequency|numberinstate|numberingroup|(number|no)ofunits|units|anzahl|menge"
-    r"|stuck|stuckzahl|haufigkeit",
+    "failures": (
+        rf"fc|k|({_COUNT}|new|observed|neue)?({_FAILURES}|defectives?|rejects|rejected|nonconforming|ausschuss)"
+        rf"|({_FAILURE}|fail|failed|reject)(count|counts|qty)"
+        rf"|{_FAILURES}(found|detected|observed|reported|per[a-z]+|inperiod)|({_COUNT}|units|tests)(failed|nok|nio)"
+        r"|failed(units|tests|parts)|(ausfall|fehler)(an)?zahl"
+    ),
+    "failed": (
+        r"(is|has)?(failed|failure|fail)|nok|nio|ng|bad|defect|defekt|ausfall|ausgefallen|fehlerhaft|nichtbestanden"
+        r"|fehlgeschlagen|schlecht|broken|dead|error"
+    ),
+    "passed": (
+        rf"({_COUNT}|is|units|tests)?(passed|pass|passes|ok|io|good|success|successes|accepted|survived|survivors)"
+        r"|pass(ed)?count|bestanden|gut|erfolge|erfolgreich"
+    ),
+    "trials": (
+        rf"({_COUNT})?(trials|tests|tested|runs|attempts|demands|samples|inspected|versuche|prufungen|gepruft"
+        r"|getestet|pruflinge)|(sample|lot|batch)?size|(units|parts|items)(tested|inspected)|total|gesamt"
+        r"|stichprobe(numfang)?|umfang"
+    ),
+    "quantity": (
+        r"quantity|qty|counts?|freq|frequency|numberinstate|numberingroup|(number|no)ofunits|units|anzahl|menge"
+        r"|stuck|stuckzahl|haufigkeit"
+    ),
     "n": r"n|number|num",
     "censored": r"c|(is|right)?censored|suspended|suspension|zensiert|runout|durchlaufer",
     "censor": r"cens|censor|censoring(indicator|code)?|zensierung|zensur",
-    "event": r"e|events?(type|observed|code|indicator)?|observed|retirement|(state|condition)?(fs|fors|fe|fore)"
-    r"|ereignis(art|typ)?|failure(or)?suspension|failedorsuspended",
-    "status": r"status|state|condition|type|zustand|typ|art",
-    "result": r"(test)?(results?|outcome|verdict|status)|pass(ed)?(or)?fail(ed)?|pf|oknok|ionio|gonogo|conclusion"
-    r"|(pruf|test)?(ergebnis|resultat)|befund|bewertung",
-    "system": rf"i|(system|unit|machine|vehicle|engine|asset|equipment|device|pump|aircraft|truck|turbine|robot|rig){_ID}"
-    rf"|(anlagen?|maschinen?|gerate?|fahrzeug|einheit|pumpe|prufstand){_ID}",
+    "event": (
+        r"e|events?(type|observed|code|indicator)?|observed|retirement|(state|condition)?(fs|fors|fe|fore)"
+        r"|ereignis(art|typ)?|failure(or)?suspension|failedorsuspended"
+    ),
+    "status": r"status|state|condition|zustand",
+    "type": r"type|typ|art",
+    "result": (
+        r"(test)?(results?|outcome|verdict|status)|pass(ed)?(or)?fail(ed)?|pf|oknok|ionio|gonogo|conclusion"
+        r"|(pruf|test)?(ergebnis|resultat)|befund|bewertung"
+    ),
+    "system": (
+        rf"i|(system|unit|machine|vehicle|engine|asset|equipment|device|pump|aircraft|truck|turbine|robot|rig){_ID}"
+        rf"|(anlagen?|maschinen?|gerate?|fahrzeug|einheit|pumpe|prufstand){_ID}"
+    ),
     "serial": rf"id|sn|(serial|serien|specimen|item|part|prufling|probe){_ID}",
     "phase": rf"(test|design|development|entwicklungs)?(phase|stage){_ID}|(test)?abschnitt|stufe",
-    "group": rf"(group|design|variant|version|revision|rev|model|configuration|config|supplier|vendor|treatment|subset){_ID}"
-    r"|gruppe|variante|ausfuhrung|bauart|konstruktion|entwurf|modell|lieferant|hersteller|manufacturer",
-    "lot": rf"(lot|batch|charge|chargen|los|build|release|sample|test|testcase|testfall){_ID}",
+    "group": (
+        r"(group|design|variant|version|revision|rev|model|configuration|config|supplier|vendor|treatment"
+        rf"|subset){_ID}|gruppe|variante|ausfuhrung|bauart|konstruktion|entwurf|modell|lieferant|hersteller"
+        r"|manufacturer"
+    ),
+    "lot": (
+        r"(lot|batch|charge|chargen|los|build|release|sample|test|testcase|testfall|site|plant|location|line|product"
+        rf"|standort|werk|linie|produkt){_ID}"
+    ),
     "truncation": r"tl|tr|lastinspected",
 }
+AMOUNTS = ("interval", "cumulative", "time", "lifetime", "time_to_failure", "exposure", "duration", "period_end")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_UNIT_WITHIN = re.compile(rf"{_USE}(?!ince)")
+_UNIT_WITHIN = re.compile(_USE)
 _GERMAN = re.compile(
     r"ausf[aä]ll|zeit|stunde|dauer|fehler|anzahl|bemerkung|gruppe|datum|ereignis|abstand|versuch", re.I
 )
@@ -85,10 +128,11 @@ _GERMAN = re.compile(
 
 @dataclass(frozen=True)
 class Header:
-    """What a header says: the term that it is a spelling of, and its unit."""
+    """What a header says: the term that it is a spelling of, its unit, and in "Status (1 = failed)" what 1 means."""
 
     term: str | None
     unit: str | None = None
+    one_fails: bool | None = None
 
 
 @functools.cache
@@ -131,13 +175,24 @@ def read_header(name: str) -> Header:
         words.append("no")
     if any(_term(_words(remark)) == "cumulative" for remark in remarks):
         words.insert(0, "cumulative")
+    elif _term(_words(name)) == "interval":  # "Time (since last failure)"
+        words = _words(name)
     if term := _term(words):
-        within = _UNIT_WITHIN.search("".join(words)) or re.search("days|hours|cycles", "".join(words))
-        return Header(term, unit or (known_unit(within[0]) if within else _unit_of_period(term, words)))
+        within = _UNIT_WITHIN.search("".join(words))
+        return Header(term, unit or (known_unit(within[0]) if within else _unit_of_period(term, words)), _legend(name))
     if words and (trailing := known_unit(words[-1])):
         stem = words[:-2] if words[-2:-1] == ["in"] else words[:-1]
-        return Header(_term(stem) if stem else "time" if len(words[0]) > 1 or words == ["h"] else None, trailing)
-    return Header(None, unit)
+        term = _term(stem) if stem else "time" if len(words[0]) > 1 or words == ["h"] else None
+        if term in AMOUNTS and words[-1] != "y":
+            return Header(term, trailing)
+    return Header(None, unit, _legend(name))
+
+
+def _legend(name: str) -> bool | None:
+    found = re.search(r"\b([01]) ?[=:] ?([^\W\d]+)", name)
+    if found and State.UNKNOWN < (state := state_of(found[2])) <= State.END:
+        return (state == State.FAILED) == (found[1] == "1")
+    return None
 
 
 def _unit_of_period(term: str, words: list[str]) -> str | None:

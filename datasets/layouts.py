@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from failfit.datasets.cells.numbers import rough_values
 from failfit.datasets.cells.states import State, parse_states
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds import calendar, counts, fleet, groups, life, times
@@ -60,13 +61,35 @@ def _repeats(column: Column) -> bool:
     return len(set(column.cells.tolist())) < column.cells.size
 
 
+def _rises(column: Column) -> bool:
+    return column.cells.size > 1 and bool((np.diff(rough_values(column)) > 0).all())
+
+
+def _are_trials(roles: Roles, options: ReadOptions) -> bool:
+    """A column "Total" may also be the running total of the failures."""
+    if "trials" in options.columns or roles["trials"].name.casefold() not in ("total", "gesamt"):
+        return True
+    total = rough_values(roles["trials"])
+    return total.size == 1 or not np.array_equal(total, np.cumsum(rough_values(roles["failures"])))
+
+
+def _count_failures(roles: Roles, options: ReadOptions) -> bool:
+    """A quantity beside a time, and no column for the units' state."""
+    if _has_state(roles) or options.kind:
+        return False
+    if roles["failures"].name.casefold() in ("count", "counts", "anzahl") or "date" in roles:
+        return True
+    question = f"Column {quoted(roles['failures'].name)} may count failures by period, or units that failed at one age."
+    raise _ask_kind(question, "counts", "life")
+
+
 def _ends(roles: Roles) -> int:
     """How many rows are marked as the end of observation."""
     return int((parse_states(roles["event"]) == State.END).sum()) if "event" in roles else 0
 
 
 def _has_state(roles: Roles) -> bool:
-    return any(role in roles for role in (*_STATE, "fixes"))
+    return any(role in roles for role in (*_STATE, "fixes", "result"))
 
 
 def _ask_kind(question: str, *kinds: Kind) -> AmbiguousInputError:
@@ -86,15 +109,16 @@ def _is_fleet(roles: Roles, options: ReadOptions) -> bool:
 
 def _is_one_system(roles: Roles, options: ReadOptions) -> bool:
     """Rows of failures and one row for the end, as against units of which some still work."""
-    if "interval" in roles or "phase" in roles or _ends(roles) == 1:
-        return "interval" in roles or _term(roles["time"]) != "lifetime"
+    if ("phase" in roles and _ends(roles)) or _ends(roles) == 1 or roles["event"].name.casefold() == "retirement":
+        return True
     return options.end is not None or options.time_is is not None
 
 
 def _is_life(roles: Roles, options: ReadOptions) -> bool:
     if _has_state(roles) or _term(roles["time"]) == "lifetime":
         return True
-    if _term(roles["time"]) == "time_to_failure" and not options.time_is and options.end is None:
+    units = "system" in roles and roles["system"].name.casefold() != "id" and not _repeats(roles["system"])
+    if (units or _term(roles["time"]) == "time_to_failure") and not options.time_is and options.end is None:
         name = quoted(roles["time"].name)
         raise _ask_kind(f"Column {name} may hold the lives of many units, or one system's failures.", "life", "times")
     return False
@@ -123,7 +147,14 @@ def _is_exposures(roles: Roles, options: ReadOptions) -> bool:
         return group is None or _term(group) not in ("period", "date") or "group" in options.columns
     if group is None or _term(group) not in ("group", "lot", "system", "serial", None):
         return exposure.cells.size == 1
-    if not _repeats(group):
+    if _term(group) is None and _rises(exposure):
+        raise _ask_kind(
+            f"Column {quoted(exposure.name)} may hold the operating time of each {quoted(group.name)}, "
+            "or the times at which periods end.",
+            "exposures",
+            "counts",
+        )
+    if not _repeats(group) or _term(group) is None:
         return _term(group) != "serial" or _term(roles["failures"]) == "failures"
     if _term(roles["failures"]) != "failures" or len(set(group.cells.tolist())) == 1:
         return False
@@ -132,6 +163,7 @@ def _is_exposures(roles: Roles, options: ReadOptions) -> bool:
         "up for each, or each one's age when it failed.",
         "exposures",
         "fleet",
+        "counts",
     )
 
 
@@ -147,7 +179,7 @@ _CLOCK = "cumulative time time_to_failure"
 _AGE = "lifetime time_to_failure time cumulative duration"
 _DATE = "created date"
 _FAILURES = "failures failed fault"
-_LABEL = "group lot system phase serial period date"
+_LABEL = "group lot system phase serial period date label"
 _STATE = {"event": "event status result", "censored": "censored censor", "failed": "failed"}
 _ORDER = {"number": "number", "phase": "phase"}
 _DATED = {"time_of_day": "time_of_day", "phase": "phase"}
@@ -170,6 +202,7 @@ LAYOUTS = (
         groups.totals,
         {"trials": "trials", "failures": _FAILURES},
         {"passed": "passed", "group": _LABEL},
+        _are_trials,
         rivals=(),
     ),
     Layout(("trials",), groups.totals, {"passed": "passed", "failures": _FAILURES}, {"group": _LABEL}, rivals=()),
@@ -190,7 +223,7 @@ LAYOUTS = (
         ("exposures",),
         groups.exposures,
         {"exposure": f"exposure {_CLOCK} duration", "failures": _FAILURES},
-        {"group": _LABEL},
+        {"group": _LABEL, "quantity": "quantity n"},
         lambda roles, options: _are_counts(roles, options) and _is_exposures(roles, options),
     ),
     Layout(("fleet",), fleet.by_age, {"system": "system serial group lot", "time": _AGE}, _FLEET, _is_fleet),
@@ -199,7 +232,7 @@ LAYOUTS = (
     Layout(
         ("counts",),
         counts.by_time,
-        {"time": f"{_CLOCK} exposure", "failures": _FAILURES},
+        {"time": f"{_CLOCK} period_end exposure", "failures": _FAILURES},
         _PERIODS | _CUMULATIVE,
         _are_counts,
     ),
@@ -222,6 +255,20 @@ LAYOUTS = (
         {"phase": "phase"} | _CUMULATIVE,
     ),
     Layout(("counts",), counts.by_period, {"period": "period"} | _CUMULATIVE, {"phase": "phase"}),
+    Layout(
+        ("counts",),
+        counts.by_time,
+        {"time": _CLOCK, "failures": "quantity n"},
+        {"phase": "phase"} | _STATE,
+        _count_failures,
+    ),
+    Layout(
+        ("counts",),
+        calendar.counts_by_date,
+        {"date": "date", "failures": "quantity"},
+        _DATED | _STATE | {"result": "result"},
+        _count_failures,
+    ),
     # JMP: how many failures there were at each time
     Layout(("times",), times.one_system, {"time": f"{_CLOCK} period", "fixes": "fixes"}, {"phase": "phase"}),
     # One row a trial
@@ -239,7 +286,7 @@ LAYOUTS = (
     Layout(("times",), times.one_system, {"interval": "interval"}, {"time": _CLOCK} | _ORDER | _STATE),
     Layout(("times",), times.one_system, {"time": _CLOCK, "event": "event status"}, _ORDER, _is_one_system),
     # One row a unit, or a quantity of units as in ReliaSoft
-    Layout(("life",), life.by_age, {"time": _AGE}, _LIFE, _is_life),
+    Layout(("life",), life.by_age, {"time": _AGE}, _LIFE | {"system": "system serial"}, _is_life),
     Layout(
         ("life",),
         life.by_dates,
@@ -247,7 +294,7 @@ LAYOUTS = (
         _LIFE,
         lambda roles, options: _has_state(roles) or "in_service" in options.columns,
     ),
-    Layout(("times",), times.one_system, {"time": f"{_CLOCK} lifetime"}, _ORDER | _STATE | {"quantity": "quantity"}),
+    Layout(("times",), times.one_system, {"time": f"{_CLOCK} lifetime"}, _ORDER | _STATE | {"quantity": "quantity n"}),
     # Dated logs and issue trackers
     Layout(
         ("fleet",),

@@ -4,21 +4,19 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from failfit.datasets.cells.dates import is_date, is_serial
 from failfit.datasets.cells.numbers import is_number
-from failfit.datasets.cells.states import State, state_of
+from failfit.datasets.cells.states import State, state_of, states_in
 from failfit.datasets.cells.units import known_unit
-from failfit.datasets.headers import read_header
+from failfit.datasets.framing import is_value
+from failfit.datasets.headers import AMOUNTS, read_header
 from failfit.datasets.layouts import LAYOUTS, PLAIN_HEADERS, Layout, Roles
 from failfit.datasets.options import ReadOptions
 from failfit.datasets.table import Column, Table, quoted
 from failfit.models.errors import AmbiguousInputError, InputError
 from failfit.models.wording import listing
 
-_AMOUNTS = ("interval", "cumulative", "time", "lifetime", "time_to_failure", "exposure", "duration")
-_STATES = ("event", "status", "result", "censor", "censored")
+_STATES = ("event", "status", "type", "result", "censor", "censored")
 _PLAIN_ORDER = {
     "times": ("time",),
     "counts": ("time", "failures"),
@@ -50,34 +48,36 @@ def _counts_up(column: Column, least: int) -> bool:
     return top in ([str(place + 1) for place in range(len(top))], [str(size - place) for place in range(len(top))])
 
 
-def _state_term(term: str, cells: Sequence[str]) -> str | None:
+def _state_term(term: str, column: Column, cells: Sequence[str]) -> str | None:
     """Many columns are called "Status" or "Event"; the cells say whether this one tells failures from the rest."""
-    states = {state_of(cell) for cell in set(cells)}
-    if all(map(is_number, cells)):
-        if term in ("censor", "censored"):
-            return term
-        if not set(cells) <= {"0", "1", "2", "-1"} and State.UNKNOWN in states:
-            return None
-    elif not states - {State.UNKNOWN, State.SKIPPED}:
-        return None
-    elif term == "status" and State.UNKNOWN in states and not _mostly(cells, state_of):
-        return None if State.FAILED not in states else term
     if term in ("censor", "censored"):
         return term
+    states = states_in(column)
+    if all(map(is_number, cells)):
+        codes = State.UNKNOWN not in states or (term != "type" and set(cells) <= {"0", "1", "2", "-1"})
+        return None if not codes else "status" if term == "type" else term
+    if not states - {State.UNKNOWN, State.SKIPPED}:
+        return term if term == "event" and len(set(cells)) <= 2 else None  # two words unknown to us, or descriptions
+    if term in ("status", "type") and not _mostly(cells, state_of):
+        return term if term == "status" and State.FAILED in states else None
+    if term == "type" and (State.FAILED not in states or states <= {State.FAILED, State.UNKNOWN}):
+        return None
     if states & {State.CENSORED, State.END} and State.PASSED not in states:
         return "event"
-    return "result" if term == "status" and State.PASSED in states else term
+    return term if term == "event" else "result" if State.PASSED in states or term == "result" else "status"
 
 
 def _count_term(term: str, column: Column, cells: Sequence[str]) -> str | None:
     if _mostly(cells, is_date):
         return "created" if term == "failed" else None
+    if term == "cumulative_failures":
+        return "number" if column.name.casefold() != "cfc" and _counts_up(column, 3) else term
     if term in ("failed", "fault", "n") and _counts_up(column, 3 if term == "n" else 2):
         return "number"
     if _mostly(cells, is_number) or (term in ("failed", "passed") and _mostly(cells, state_of)):
         return term
     if term in ("failures", "fault"):
-        return "failed" if _mostly(cells, state_of) else None if len(cells) > 2 else term
+        return "failed" if _mostly(cells, state_of) else term if column.name.casefold() == "failures" else None
     return None if term in ("failed", "n", "number", "quantity") else term
 
 
@@ -90,14 +90,14 @@ def term_of(column: Column) -> str | None:
     if not cells:
         return term if term in ("failures", "event", "result", "censored") or not column.cells.size else None
     if term in _STATES:
-        return _state_term(term, cells)
-    if term in ("failed", "passed", "fault", "failures", "n", "number", "quantity", "trials"):
+        return _state_term(term, column, cells)
+    if term in ("failed", "passed", "fault", "failures", "n", "number", "quantity", "trials", "cumulative_failures"):
         return _count_term(term, column, cells)
     return _calendar_term(term, cells)
 
 
 def _calendar_term(term: str, cells: Sequence[str]) -> str | None:
-    if term in (*_AMOUNTS, "period") and _mostly(cells, is_date):
+    if term in (*AMOUNTS, "period") and _mostly(cells, is_date):
         return "date"
     if term in ("created", "date", "in_service", "removed") and not _mostly(cells, lambda c: re.search(r"\d", c)):
         return term if term == "date" else None
@@ -108,6 +108,20 @@ def _calendar_term(term: str, cells: Sequence[str]) -> str | None:
     return term
 
 
+def _in_context(terms: dict[str, list[Column]], options: ReadOptions) -> None:
+    """Correct the terms of columns that mean something else in a log of dates."""
+    if "date" in terms or "created" in terms or "date" in options.columns:
+        for column in terms.get("time", [])[:]:
+            bare = column.name.casefold() in ("time", "zeit")
+            if bare and _mostly(column.sample(), lambda cell: re.match(r"([01]?\d|2[0-3]):\d\d", cell)):
+                terms["time"].remove(column)
+                terms.setdefault("time_of_day", []).append(column)
+    if "created" in terms and "result" in terms:  # a tracker's "Accepted" and "Rejected" are no test results
+        terms["result"] = [column for column in terms["result"] if read_header(column.name).term == "result"]
+    if "event" in terms and {"date", "created"} & set(terms) and not set(AMOUNTS) & set(terms):  # "crash", "hang", ...
+        terms["event"] = [column for column in terms["event"] if states_in(column) - {State.FAILED, State.UNKNOWN}]
+
+
 def _terms(table: Table, options: ReadOptions) -> dict[str, list[Column]]:
     """The columns of each term, apart from those that `columns` gives a role."""
     named = {table.column(name, "columns") for name in options.columns.values() if name}
@@ -115,12 +129,11 @@ def _terms(table: Table, options: ReadOptions) -> dict[str, list[Column]]:
     for column in table.columns:
         if column not in named and (term := term_of(column)):
             terms.setdefault(term, []).append(column)
-    if "date" in terms or "created" in terms or "date" in options.columns:
-        for column in terms.get("time", [])[:]:
-            bare = column.name.casefold() in ("time", "zeit")
-            if bare and _mostly(column.sample(), lambda cell: re.match(r"([01]?\d|2[0-3]):\d\d", cell)):
-                terms["time"].remove(column)
-                terms.setdefault("time_of_day", []).append(column)
+    _in_context(terms, options)
+    first = table.columns[0]
+    unknown = first not in named and read_header(first.name).term is None
+    if unknown and "failures" in terms and first.sample() and not any(map(is_value, first.sample(10))):
+        terms["label"] = [first]
     if not named and not set(terms) - {"number", "serial"}:
         terms |= _unnamed_terms(table, terms, options)
     return terms
@@ -192,14 +205,13 @@ def _rivalry(role: str, columns: Sequence[Column]) -> AmbiguousInputError:
 
 def _unrecognised(table: Table, options: ReadOptions) -> InputError:
     for column in table.columns:
-        if read_header(column.name).term and not column.sample() and (column.cells != "").any():
-            return column.error(np.argmax(column.cells != ""), "has no value.")
-    empty = [quoted(column.name) for column in table.columns[:100] if table.rows.size and not column.sample()]
+        if read_header(column.name).term and table.rows.size and not column.sample():
+            return column.error(0, "has no value.")
     kinds = [options.kind] if options.kind else list(PLAIN_HEADERS)
     wanted = "; ".join(f"{PLAIN_HEADERS[kind]} ({kind})" for kind in kinds)
+    names = listing([quoted(column.name) for column in table.columns])
     detail = (
-        f"The columns {listing([quoted(column.name) for column in table.columns])} do not make a log that failfit knows"
-        f"{' in the roles given' if options.columns else ''}. {f'Nothing stands in {listing(empty)}. ' if empty else ''}"
+        f"No log that failfit knows has just {names}{' in the roles given' if options.columns else ''}. "
         "Say which column plays which role with `columns`"
     )
     choices = [] if options.columns or options.kind not in (None, "times") else _suggestions(table)
@@ -217,7 +229,7 @@ def _suggestions(table: Table) -> list[str]:
         if _mostly(cells, is_date):
             choices.append(f"date={column.name}")
         elif _mostly(cells, is_number):
-            if read_header(column.name).term is None and not _counts_up(column, 3):
+            if not re.search(r"(?i)\b(id|no|nr)\b", column.name) and not _counts_up(column, 3):
                 choices += [f"interval={column.name}", f"time={column.name}"]
         elif _mostly(cells, state_of):
             choices.append(f"result={column.name}")

@@ -96,6 +96,11 @@ def parse_numbers(column: Column, decimal: DecimalMark | None, settle: Callable[
     return _bare(column, text, decimal, settle)
 
 
+def rough_values(column: Column) -> Floats:
+    """A column's numbers with 1,234 taken as thousands: for telling what a column is, never for a log."""
+    return parse_numbers(column, None, lambda mark: "," if mark == "." else ".").values
+
+
 def _bare(
     column: Column, text: str, decimal: DecimalMark | None, settle: Callable[[str], DecimalMark | None]
 ) -> Numbers:

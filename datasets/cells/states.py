@@ -23,23 +23,33 @@ class State(IntEnum):
 
 # Spellings are compared in lower case, without spaces and punctuation.
 _SPELLINGS = {
-    State.FAILED: "f fail fails failed failure failing fault faulty error errored nok notok ko ng nogo bad broken broke "
-    "defect defective reject rejected dead died death crash crashed breakdown repair repaired event notpassed "
-    "unsuccessful nonconforming timedout timeout exact uncensored observed ausfall ausgefallen fehler fehlerhaft defekt "
-    "nio nichtio nichtok nichtinordnung nichtbestanden durchgefallen fehlgeschlagen schlecht ausschuss störung "
-    "stoerung bruch reparatur ✗ ✘ ❌",
-    State.PASSED: "p pass passes passed passing ok okay good go success successful succeeded accept accepted conforming "
-    "nofailure notfailed io inordnung bestanden gut erfolgreich erfolg fehlerfrei keinausfall ✓ ✔ ✅",
-    State.CENSORED: "s c r rc censored censor rightcensored right suspended suspension susp survived survivor surviving "
-    "running stillrunning working operating inservice alive unfailed runout removed withdrawn intact zensiert intakt "
-    "läuft laeuft inbetrieb durchläufer durchlaeufer überlebt suspendiert",
-    State.END: "e end ended endoftest testend endofobservation observationend stop stopped retired retirement ende "
-    "testende versuchsende prüfende beobachtungsende",
-    State.START: "start started begin startoftest teststart installed commissioned beginn testbeginn inbetriebnahme",
-    State.SKIPPED: "skip skipped notrun nottested untested notexecuted blocked ignored disabled cancelled canceled "
-    "übersprungen nichtgeprüft nichtgetestet",
-    State.YES: "1 true t yes y ja j wahr",
-    State.NO: "0 false no n nein falsch",
+    State.FAILED: (
+        "f fail fails failed failure failing fault faulty error errored nok notok ko ng nogo bad broken broke "
+        "defect defective reject rejected dead died death crash crashed breakdown repair repaired event notpassed "
+        "unsuccessful nonconforming timedout timeout exact uncensored observed ausfall ausgefallen fehler "
+        "fehlerhaft defekt nio nichtio nichtok nichtinordnung nichtbestanden durchgefallen fehlgeschlagen schlecht "
+        "ausschuss störung stoerung bruch reparatur ✗ ✘ ❌"
+    ),
+    State.PASSED: (
+        "p pass passes passed passing ok okay good go success successful succeeded accept accepted conforming "
+        "nofailure notfailed io inordnung bestanden gut erfolgreich erfolg fehlerfrei keinausfall ✓ ✔ ✅"
+    ),
+    State.CENSORED: (
+        "s c r rc censored censor rightcensored right suspended suspension susp survived survivor surviving running "
+        "stillrunning working operating inservice alive unfailed runout removed withdrawn intact zensiert intakt "
+        "läuft laeuft inbetrieb durchläufer durchlaeufer überlebt suspendiert"
+    ),
+    State.END: (
+        "e end ended endoftest testend endofobservation observationend stop stopped retired retirement ende "
+        "testende versuchsende prüfende beobachtungsende"
+    ),
+    State.START: ("start started begin startoftest teststart installed commissioned beginn testbeginn inbetriebnahme"),
+    State.SKIPPED: (
+        "skip skipped notrun nottested untested notexecuted blocked ignored disabled cancelled canceled "
+        "übersprungen nichtgeprüft nichtgetestet"
+    ),
+    State.YES: ("1 true t yes y ja j wahr"),
+    State.NO: ("0 false no n nein falsch"),
 }
 _STATES = {word: state for state, words in _SPELLINGS.items() for word in words.split()}
 
@@ -51,6 +61,12 @@ def state_of(cell: str) -> State:
         cell = cell[0]
     word = cell if re.search(r"\d", cell) else re.sub(r"[\s._\-/!\ufe0f]", "", cell.casefold())
     return _STATES.get(word, State.UNKNOWN)
+
+
+def states_in(column: Column) -> set[State]:
+    """The states among a column's filled cells. A single row may mark the end, so a sample will not do."""
+    texts = list(dict.fromkeys(column.cells.tolist()))
+    return {state_of(text) for text in texts[:500] + texts[-500:] if text}
 
 
 def parse_states(column: Column) -> Integers:

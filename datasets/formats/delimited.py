@@ -9,7 +9,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from failfit.datasets.cells.dates import is_date
 from failfit.datasets.cells.numbers import is_number
+from failfit.datasets.cells.states import state_of
 from failfit.datasets.formats.grid import BATCH, Grid
 from failfit.datasets.formats.text import Text
 from failfit.datasets.framing import HEADER_SEARCH, find_header, is_value
@@ -92,14 +94,21 @@ def _score(lines: list[list[str]], delimiter: str, wanted: set[str]) -> tuple[in
     body = lines[place + 1 :] or lines
     known = header.known if header else 0
     if delimiter == _NONE:
-        return known, 0.5
+        lone = sum(is_value(line[0]) or bool(state_of(line[0])) for line in body) * 2 >= len(body)
+        return (known if lone or len(lines) == 1 else 0), 0.5
     width = len(lines[place]) if header else Counter(map(len, body)).most_common(1)[0][0]
     share = sum(len(line) == width for line in body) / len(body)
     if width == 1 and delimiter in "\t;" and all(len(line) > 1 for line in body):
         return known, 0.6  # a delimiter at the end of each row, but not of the header
-    if delimiter.startswith(" ") and (share < 0.7 or all(is_value(" ".join(line)) for line in body[1:] or [[""]])):
+    if delimiter.startswith(" ") and (share < 0.7 or _mostly_whole(body, headed=known > 1 and share == 1)):
         return None  # spaces within a header, a date or a number
     return (known, round(share, 1)) if width > 1 else None
+
+
+def _mostly_whole(lines: list[list[str]], *, headed: bool) -> bool:
+    """Whether lines that were split at spaces are each one value, such as a date with its time, or 1 234."""
+    whole = [" ".join(line) for line in lines]
+    return 2 * sum(is_date(text) or (is_number(text) and not headed) for text in whole) > len(whole)
 
 
 def _comma_or_decimal(lines: list[str], options: ReadOptions) -> str:

@@ -80,7 +80,8 @@ def _parse(file: File, cases: _Cases, encoding: str | None) -> None:
         ) from None
     except ParseError as error:
         raise InputError(
-            f"{quoted(file.name)} is not well-formed XML ({error}). Give whole JUnit reports, or one log of another format.",
+            f"{quoted(file.name)} is not well-formed XML ({error}). "
+            "Give whole JUnit reports, or one log of another format.",
             row=error.position[0],
         ) from None
 

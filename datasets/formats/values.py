@@ -4,6 +4,7 @@ import datetime
 import math
 from decimal import Decimal
 from numbers import Real
+from typing import cast
 
 UNCALCULATED = "=?"
 """The cell of a formula whose result was never stored."""
@@ -14,7 +15,7 @@ def is_stored_number(value: object) -> bool:
         return math.isfinite(value)
     if isinstance(value, Decimal):
         return value.is_finite()
-    return isinstance(value, Real) and not isinstance(value, bool) and bool(abs(value) < 1e297)
+    return isinstance(value, Real) and not isinstance(value, bool) and bool(-1e297 < cast(float, value) < 1e297)
 
 
 def cell_text(value: object, depth: int = 0) -> str:

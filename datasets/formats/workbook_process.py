@@ -72,7 +72,7 @@ def _rows(sheet: Any, overrides: Overrides, height: int) -> Iterator[list[object
     merged = {first: last[0] for first, last in sheet.merged_cell_ranges or () if first[1] == last[1]}
     left = sheet.start[1] if sheet.start else 0
     carried: dict[int, tuple[int, object]] = {}
-    filled = itertools.chain(sheet.iter_rows() if sheet.start else (), itertools.repeat([]))
+    filled: Iterator[list[Any]] = itertools.chain(sheet.iter_rows() if sheet.start else (), itertools.repeat([]))
     for number, values in zip(range(height), filled, strict=False):
         row = [""] * left + [value if is_stored_number(value) else cell_text(value) for value in values]
         changes = {column: text for column, (last, text) in carried.items() if number <= last} | overrides.get(
@@ -123,8 +123,8 @@ def main() -> None:
         _read(request, sys.stdin.buffer.read())
     except MemoryError:
         raise
-    except BaseException:  # a Rust panic is no Exception
-        _say("damaged")
+    except BaseException as error:  # a Rust panic is no Exception
+        _say("too large" if "limit exceeded" in str(error) else "damaged")
 
 
 if __name__ == "__main__":

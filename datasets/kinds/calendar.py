@@ -9,7 +9,7 @@ from failfit.datasets.cells.units import DAY, SECONDS
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds import counts, times
 from failfit.datasets.kinds.reader import Reader
-from failfit.datasets.table import distinct, quoted
+from failfit.datasets.table import Column, distinct, quoted
 from failfit.models.errors import InputError
 from failfit.models.logs import CountsLog, TimesLog
 from failfit.models.results import Floats, Integers
@@ -27,7 +27,8 @@ class Calendar:
     """Turns dates into times in the log's unit, and `start` and `end` into dates."""
 
     def __init__(self, reader: Reader, dates: Dates) -> None:
-        reader.refuse_options("a log of dates", *(["time_is"] if reader.options.time_is == "gap" else []))
+        if reader.options.time_is == "gap":
+            reader.refuse_options("a log of dates", "time_is")
         reader.unit = reader.unit or "days"
         if reader.unit not in SECONDS:
             detail = f"`unit` is {quoted(reader.unit)}, but dates can only give {listing(list(SECONDS), 'or')}."
@@ -108,7 +109,8 @@ def _origin(calendar: Calendar, failures: Integers) -> tuple[float, Integers]:
     else:
         uncounted[first] = 1
         reader.note(
-            f"No `start` was given, so time counts from the first failure, on {date_text(origin)}, which is not counted."
+            f"No `start` was given, so time counts from the first failure, on {date_text(origin)}, "
+            "which is not counted."
         )
     return origin, uncounted
 
@@ -139,26 +141,28 @@ def _describe(reader: Reader) -> None:
     for column in others:
         if column.name == "pull_request" and (pulls := int((column.cells != "").sum())):
             reader.note(
-                f'{count(pulls, "row")} with a pull request counted. To leave out, set `where` to "pull_request=".'
+                f"Column {quoted(column.name)} marks {count(pulls, 'row')} as a pull request; such rows were counted "
+                'as failures. To leave them out, set `where` to "pull_request=".'
             )
         elif read_header(column.name).term == "system" and len(set(column.sample())) > 1:
-            reader.note(
-                f"The failures of all in column {quoted(column.name)} were pooled. To keep them apart, set `kind` to fleet."
-            )
+            reader.note(f"All names in {quoted(column.name)} were pooled. To keep them apart, set `kind` to fleet.")
         elif _VERDICT_COLUMN.fullmatch(column.name):
-            texts, places = distinct(column.cells.tolist())
-            doubtful = [place for place, text in enumerate(texts) if _NOT_A_FAILURE.search(text)]
-            if doubtful:
-                words = list(
-                    dict.fromkeys(found[0] for place in doubtful if (found := _NOT_A_FAILURE.search(texts[place])))
-                )
-                listed = column.name.casefold().startswith("label")
-                values = words if listed else [texts[place] for place in doubtful[:8]]
-                reader.note(
-                    f"Column {quoted(column.name)} marks {count(int(np.isin(places, doubtful).sum()), 'row')} as "
-                    f"{listing([quoted(value) for value in values], 'or')}; such rows were counted as failures. To leave "
-                    f"them out, set `where` to {quoted(column.name + ('!~' if listed else '!=') + '|'.join(values), 200)}."
-                )
+            reader.note(_doubtful_rows(column))
+
+
+def _doubtful_rows(column: Column) -> str | None:
+    texts, places = distinct(column.cells.tolist())
+    doubtful = {place: found[0] for place, text in enumerate(texts) if (found := _NOT_A_FAILURE.search(text))}
+    if not doubtful:
+        return None
+    listed = column.name.casefold().startswith("label")  # a cell holds several
+    values = list(dict.fromkeys(doubtful.values() if listed else (texts[place] for place in doubtful)))[:8]
+    condition = f"{column.name}{'!~' if listed else '!='}{'|'.join(values)}"
+    return (
+        f"Column {quoted(column.name)} marks {count(int(np.isin(places, list(doubtful)).sum()), 'row')} as "
+        f"{listing([quoted(value) for value in values], 'or')}; such rows were counted as failures. "
+        f"To leave them out, set `where` to {quoted(condition, 200)}."
+    )
 
 
 def _following(moments: Floats, span: str) -> Floats:
@@ -166,7 +170,7 @@ def _following(moments: Floats, span: str) -> Floats:
     if span in ("day", "week"):
         return moments + DAY * (7 if span == "week" else 1)
     months = moments.astype("datetime64[s]").astype("datetime64[M]") + {"month": 1, "quarter": 3, "year": 12}[span]
-    return months.astype("datetime64[s]").astype(float)
+    return np.asarray(months.astype("datetime64[s]"), dtype=float)
 
 
 def _whole_periods(calendar: Calendar, failures: Integers, span: str, begins: Floats | None = None) -> CountsLog:
@@ -186,11 +190,12 @@ def _between(calendar: Calendar, begins: Floats, ends: Floats, failures: Integer
     kept = reader.drop(ends <= origin, "at or before the start")
     begins, ends, failures = begins[kept], ends[kept], failures[kept]
     if end is not None:
-        kept = reader.drop(
-            begins > end if (begins == end).any() and end == begins.max() else begins >= end, "after `end`"
-        )
+        # An `end` on the last row's own date is meant to include it.
+        kept = reader.drop((begins >= end) & (end != begins.max()), "after `end`")
         begins, ends, failures = begins[kept], ends[kept], failures[kept]
-        end = max(end, float(ends.max()))
+        if end < ends.max():
+            end = float(ends.max())
+            reader.note(f"`end` lies within a period, which was kept whole, up to {date_text(end)}.")
     edges = calendar.elapsed(begins, origin)
     return counts.finished(reader, calendar.elapsed(ends, origin), failures, calendar.until(end, origin), edges)
 

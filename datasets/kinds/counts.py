@@ -17,9 +17,18 @@ from failfit.models.results import Floats, Integers
 
 def failures_by_period(reader: Reader, order: Integers | None = None) -> Integers:
     """Each row's failures, from counts, running totals or both. `order` puts the rows in order of time."""
-    if "cumulative_failures" not in reader:
-        return reader.counts("failures")
     order = np.arange(reader.size) if order is None else order
+    if "cumulative_failures" not in reader:
+        failures = reader.counts("failures")
+        total = re.search("total|gesamt", reader.names["failures"], re.IGNORECASE)
+        if (
+            total
+            and "failures" not in reader.options.columns
+            and reader.size > 2
+            and (np.diff(failures[order]) >= 0).all()
+        ):
+            raise _ask_role(reader, "never falls. It may be a running total", "cumulative_failures")
+        return failures
     implied = np.empty(reader.size, dtype=np.int64)
     implied[order] = np.diff(reader.counts("cumulative_failures")[order], prepend=0)
     if "failures" not in reader:
@@ -38,21 +47,21 @@ def by_time(reader: Reader) -> CountsLog:
         return counts_log(reader, np.cumsum(values), failures_by_period(reader))
     reader.note(f"Column {reader.title(role)} was read as the cumulative time at which each period ends.")
     failures = failures_by_period(reader, np.argsort(values, kind="stable"))
-    if reader.size > 4 and "failures" not in reader.options.columns and not reader.options.kind:
-        _refuse_numbering(reader, values, failures)
+    unasked = "failures" in reader and "failures" not in reader.options.columns and not reader.options.kind
+    if unasked and reader.size > 4 and (failures == np.arange(1, reader.size + 1)).all() and np.ptp(np.diff(values)):
+        raise _ask_role(reader, "runs 1, 2, 3 and so on. It may number the failures", "number")
     return counts_log(reader, values, failures)
 
 
-def _refuse_numbering(reader: Reader, times: Floats, failures: Integers) -> None:
-    if "failures" in reader and (failures == np.arange(1, reader.size + 1)).all() and np.ptp(np.diff(times)) > 0:
-        choices = [f"{role}={reader.names['failures']}" for role in ("number", "failures")]
-        raise AmbiguousInputError(
-            f"Column {reader.title('failures')} runs 1, 2, 3 and so on. It may number the failures or count them by "
-            f"period. Say which by setting `columns` to {quoted(choices[0])} or {quoted(choices[1])}.",
-            column=reader.names["failures"],
-            option="columns",
-            choices=choices,
-        )
+def _ask_role(reader: Reader, doubt: str, other_role: str) -> AmbiguousInputError:
+    choices = [f"{role}={reader.names['failures']}" for role in (other_role, "failures")]
+    return AmbiguousInputError(
+        f"Column {reader.title('failures')} {doubt}, or count each period's own. "
+        f"Say which by setting `columns` to {quoted(choices[0])} or {quoted(choices[1])}.",
+        column=reader.names["failures"],
+        option="columns",
+        choices=choices,
+    )
 
 
 def _are_lengths(reader: Reader, role: str, values: Floats) -> bool:
@@ -115,11 +124,11 @@ def _numbered(reader: Reader, numbers: Floats) -> CountsLog:
     failures = failures_by_period(reader, np.argsort(numbers, kind="stable"))
     ends = np.unique(numbers)
     step = float(np.diff(ends).min()) if ends.size > 1 else float(ends[0])
-    if reader.options.start is None and ends.size > 1 and not np.isclose(ends[0], step):
-        if ends[0] == 0 or np.isclose(np.median(np.diff(ends)), step):
-            reader.note(f"The log begins with the period numbered {reader['period'].cells[np.argmin(numbers)]}.")
-            end, shift = reader.number_option("end"), ends[0] - step
-            return finished(reader, numbers - shift, failures, None if end is None else end - shift)
+    regular = ends.size > 1 and (ends[0] == 0 or np.isclose(np.median(np.diff(ends)), step))
+    if reader.options.start is None and regular and not np.isclose(ends[0], step):
+        reader.note(f"The log begins with the period numbered {reader['period'].cells[np.argmin(numbers)]}.")
+        end, shift = reader.number_option("end"), ends[0] - step
+        return finished(reader, numbers - shift, failures, None if end is None else end - shift)
     reader.note(f"Column {reader.title('period')} was read as the time at which each period ends.")
     return counts_log(reader, numbers, failures)
 

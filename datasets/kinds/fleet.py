@@ -38,7 +38,7 @@ def by_age(reader: Reader) -> FleetLog:
         ages[order] = np.concatenate([np.cumsum(part) for part in parts])
     else:
         reader.note(f"Column {reader.title(role)} was read as the age of each system in {reader.title('system')}.")
-        falls = (np.diff(ages[order]) < 0) & (np.diff(owner[order]) == 0)
+        falls = (np.diff(ages[order]) < 0) & (np.diff(owner[order]) == 0) & (failures[order][1:] > 0)
         # Rows may be out of order; but then each system's end is its greatest time, as a gap would seldom be.
         closed = _greatest(np.where(failures == 0, ages, -np.inf), owner, len(names)) >= _greatest(
             ages, owner, len(names)
@@ -84,8 +84,9 @@ def _fleet(
     if "fixes" in reader:
         marked[marked < last] = -np.inf  # a row without fixes may stand anywhere
     open_ended = np.isinf(marked)
+    gaps = ", or set `time_is` to gap if the times are not ages" if role == "time" else ""
     late = ~open_ended[owner] & (ages > marked[owner] * (1 + 1e-12))
-    reader[role].refuse(late, "lies after the end of that system's observation. Correct one of the two rows.")
+    reader[role].refuse(late, f"lies after the end of that system's observation. Correct one of the two rows{gaps}.")
     ends = last
     if given is not None:
         if not open_ended.any():

@@ -80,21 +80,21 @@ def results(reader: Reader) -> TrialsLog:
     states[np.isin(column.cells, ["S", "s"])] = State.PASSED  # beside F, S is a success
     known = np.isin(states, [State.FAILED, State.PASSED, State.YES, State.NO]) | (states == State.CENSORED)
     column.refuse(~known, "is not a known word for a result. Write pass or fail, or leave the row out with `where`.")
-    if np.isin(states, [State.YES, State.NO]).any():
-        if role == "result":
-            raise reader.ask_meaning(role, "a pass", "passed")
-        reader.note(f"In column {reader.title(role)}, 1 or yes is a {'failure' if role == 'failed' else 'pass'}.")
-    failed = (states == State.FAILED) | (states == (State.YES if role == "failed" else State.NO))
+    failed = (states == State.FAILED) | (states == reader.failure_code(role, states, "passed"))
     many = reader.counts("quantity") if "quantity" in reader else np.ones(reader.size, dtype=np.int64)
     stands_for = f"as many trials as {reader.title('quantity')} says" if "quantity" in reader else "one trial"
     reader.note(f"Each row is {stands_for}, with its result in column {reader.title(role)}.")
-    if "group" in reader and "group" not in reader.options.columns and reader.term("group") != "group":
-        if "quantity" not in reader and len(set(reader["group"].cells.tolist())) == reader.size:
-            del reader.names["group"]  # it names the trials, not groups of them
+    if "group" in reader and "quantity" not in reader and _names_trials(reader):
+        del reader.names["group"]
     if "group" not in reader:
         _offer_groups(reader)
     names, tried, failures = _added_up(reader, many, many * failed, row_each=False)
     return TrialsLog(groups=names, trials=tried, failures=failures, notes=reader.notes)
+
+
+def _names_trials(reader: Reader) -> bool:
+    """Whether a column such as "Unit" or "Test" names each trial, and not groups of them."""
+    return reader.term("group") != "group" and len(set(reader["group"].cells.tolist())) == reader.size
 
 
 def _offer_groups(reader: Reader) -> None:
@@ -105,9 +105,29 @@ def _offer_groups(reader: Reader) -> None:
         reader.note(f"All trials form one group. To compare groups, set `columns` to {choices}.")
 
 
+def _units_by_row(reader: Reader) -> Integers | int:
+    """How many units each ran for the row's time; 1 where that time is a total."""
+    if "quantity" not in reader:
+        return 1
+    if "quantity" in reader.options.columns:
+        reader.note(f"Each row's time was multiplied by its {reader.title('quantity')}.")
+        return reader.counts("quantity")
+    if reader.term("exposure") in ("exposure", "cumulative") or "total" in reader.names["exposure"].casefold():
+        del reader.names["quantity"]
+        return 1
+    choices = [f"quantity={reader.names['quantity']}", "quantity="]
+    raise AmbiguousInputError(
+        f"Column {reader.title('exposure')} may be the time of each of the {reader.title('quantity')}, or their total. "
+        f"Set `columns` to {quoted(choices[0])} for the time of each, or to {quoted(choices[1])} for the total.",
+        option="columns",
+        choices=choices,
+    )
+
+
 def exposures(reader: Reader) -> ExposuresLog:
     reader.refuse_options("counts over operating time", *_TIME_OPTIONS)
     exposure, failures = reader.amounts("exposure"), reader.counts("failures")
+    exposure = exposure * _units_by_row(reader)
     reader["exposure"].refuse((exposure == 0) & (failures > 0), "leaves no time for the row's failures. Correct it.")
     reader.note(f"Each row has the failures in {reader.title('failures')} over the time in {reader.title('exposure')}.")
     names, exposed, failed = _added_up(reader, exposure, failures, row_each=True)

@@ -27,15 +27,21 @@ def by_dates(reader: Reader) -> LifeLog:
     return _life(reader, ages)
 
 
-def _life(reader: Reader, ages: Floats) -> LifeLog:
+def _refuse_truncation(reader: Reader) -> None:
+    """SurPyval's `tl` and `tr`, and ReliaSoft's "Last Inspected", change the likelihood, so cannot be left unused."""
     for column in reader.table.columns:
-        if read_header(column.name).term == "truncation" and set(column.sample()) - {"0", "inf", "-inf"}:
-            if "time" not in reader or (column.cells != reader["time"].cells).any():
-                raise InputError(
-                    f"Column {quoted(column.name)} marks truncated or interval-censored lives, which failfit does not "
-                    "fit. If it does not matter here, remove it.",
-                    column=column.name,
-                )
+        in_use = read_header(column.name).term == "truncation" and set(column.sample()) - {"0", "inf", "-inf"}
+        if in_use and ("time" not in reader or (column.cells != reader["time"].cells).any()):
+            raise InputError(
+                f"Column {quoted(column.name)} marks truncated or interval-censored lives, which failfit does not fit. "
+                "If it does not matter here, remove it.",
+                column=column.name,
+            )
+
+
+def _life(reader: Reader, ages: Floats) -> LifeLog:
+    reader.names.pop("system", None)  # the units' names only helped to tell the layout
+    _refuse_truncation(reader)
     failed = reader.events() == State.FAILED
     if not any(role in reader for role in ("event", "censored", "failed")):
         reader.note("No column marks units that still work, so every row was read as a failure.")

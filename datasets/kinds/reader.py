@@ -17,7 +17,6 @@ from failfit.models.results import Floats, Integers
 from failfit.models.wording import listing
 
 _NOT_AN_AMOUNT = re.compile(r"vers|rev|release|build|firmware|id\b|no\b|nr\b|code|dat|section|step", re.IGNORECASE)
-_EVENT_WORDS = "failure, censored or end"
 
 
 class Reader:
@@ -160,28 +159,29 @@ class Reader:
                 np.isin(column.cells, ["-1", "2"]),
                 "marks left or interval censoring. failfit reads only failures and right-censored rows.",
             )
-        column.refuse(
-            wrong, f"is not a known word for an event. Write {_EVENT_WORDS}, or leave the row out with `where`."
-        )
-        failure = State.NO if role == "censored" else State.YES
-        if np.isin(states, [State.YES, State.NO]).any():
-            if role == "censored" and self.term(role) == "censor":
-                raise self.ask_meaning(role, "a unit still working", "censored")
-            if role == "event" and self.term(role) == "result":
-                raise self.ask_meaning(role, "a unit still working", "censored")
-            self.note(f"In column {self.title(role)}, {'0 or no' if role == 'censored' else '1 or yes'} is a failure.")
+        remedy = f'leave the row out with `where`, or set `columns` to "{role}=" if every row is a failure'
+        column.refuse(wrong, f"is not a known word for an event. Write failure, censored or end, {remedy}.")
+        failure = self.failure_code(role, states, "censored")
         failed = (states == State.FAILED) | (states == failure)
         return np.where(failed, State.FAILED, np.where(states == State.START, State.START, State.END))
 
-    def ask_meaning(self, role: str, other_meaning: str, other_role: str) -> AmbiguousInputError:
-        choices = [f"failed={self.names[role]}", f"{other_role}={self.names[role]}"]
-        return AmbiguousInputError(
-            f"In column {self.title(role)}, 1 or yes may mean a failure or {other_meaning}. "
-            f"Say which by setting `columns` to {listing([quoted(choice) for choice in choices], 'or')}.",
-            column=self.names[role],
-            option="columns",
-            choices=choices,
-        )
+    def failure_code(self, role: str, states: Integers, opposite: str) -> State:
+        """Whether YES or NO marks a failure in a column; `opposite` is the role in which NO would."""
+        one_fails = read_header(self.names[role]).one_fails
+        if one_fails is None or (role in self.options.columns and role not in ("event", "result")):
+            one_fails = role in ("event", "failed")
+            if (role == "result" or self.term(role) in ("censor", "result")) and (states >= State.YES).any():
+                choices = [f"failed={self.names[role]}", f"{opposite}={self.names[role]}"]
+                raise AmbiguousInputError(
+                    f"In column {self.title(role)}, 1 or yes may mean failed or {opposite}. "
+                    f"Say which by setting `columns` to {listing([quoted(choice) for choice in choices], 'or')}.",
+                    column=self.names[role],
+                    option="columns",
+                    choices=choices,
+                )
+        if (states >= State.YES).any():
+            self.note(f"In column {self.title(role)}, {'1 or yes' if one_fails else '0 or no'} is a failure.")
+        return State.YES if one_fails else State.NO
 
     def number_option(self, name: str) -> float | None:
         """`start` or `end`, for a log whose times are numbers."""
@@ -212,7 +212,7 @@ class Reader:
         return self[first].error(
             place,
             f"disagrees with column {self.title(second)}: by that it would be {expected:.12g}. Correct one of them, "
-            f"or name the one to trust by setting `columns` to {listing([quoted(choice) for choice in choices], 'or')}.",
+            f"or name the one to trust by setting `columns` to {quoted(choices[0])} or {quoted(choices[1])}.",
             AmbiguousInputError,
             option="columns",
             choices=choices,

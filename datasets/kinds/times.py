@@ -6,7 +6,8 @@ from failfit.datasets.cells.states import State
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.phases import read_phases
 from failfit.datasets.kinds.reader import Reader
-from failfit.models.errors import InputError, TooLargeError
+from failfit.datasets.table import quoted
+from failfit.models.errors import AmbiguousInputError, InputError, TooLargeError
 from failfit.models.logs import TimesLog
 from failfit.models.results import Floats, Integers
 
@@ -39,13 +40,32 @@ def one_system(reader: Reader) -> TimesLog:
         _compare(reader, values, reader.amounts("time"))
     if as_gaps:
         reader.note(f"Column {reader.title(role)} was read as the times between failures.")
+        if values.size > 4 and failures[-1] and np.isclose(values[-1], values[:-1].sum(), rtol=1e-9, atol=0):
+            reader.note(
+                f"Row {reader.table.rows[-1]} equals the sum of all above it. If it is a total, label or remove it."
+            )
         return times_log(reader, np.cumsum(values), failures, gaps=values)
     reader.note(f"Column {reader.title(role)} was read as cumulative times.")
     if (falls := np.diff(values) < 0).any():
         if reader.options.time_is is None:
+            _offer_dates(reader, role)
             raise reader.ask_time_is(role, np.argmax(falls) + 1)
         reader.note("The rows were sorted by time.")
     return times_log(reader, values, failures)
+
+
+def _offer_dates(reader: Reader, role: str) -> None:
+    """Beside a date, a time that does not ascend is as likely the length of a repair."""
+    dated = [column.name for column in reader.table.columns if read_header(column.name).term in ("date", "created")]
+    if dated and reader.term(role) != "cumulative" and role not in reader.options.columns:
+        choices = [f"date={dated[0]}", f"interval={reader.names[role]}"]
+        raise AmbiguousInputError(
+            f"Column {reader.title(role)} does not ascend. The failures may be timed by their dates, or it may hold the "
+            f"times between them. Say which by setting `columns` to {quoted(choices[0])} or {quoted(choices[1])}; "
+            "or set `time_is` to cumulative to have the rows sorted.",
+            option="columns",
+            choices=choices,
+        )
 
 
 def no_failures(reader: Reader) -> TimesLog:
@@ -115,9 +135,7 @@ def finished(
     if "event" in reader and not (set(reader.names) & {"phase", "fixes"}):
         early = (failures == 0) & (times > 0) & (times < times[failures > 0].max(initial=0))
         if early.any():
-            reader.note(
-                f"Row {reader.table.rows[np.argmax(early)]} marks no failure, but failures follow it; its time counts as observed."
-            )
+            reader.note(f"Row {reader.table.rows[np.argmax(early)]} marks no failure; the log runs on after it.")
     if end is None and failures[last] == 0:
         end = float(times[last])
         reader.note(f"Observation ended at {end:.12g}, as row {reader.table.rows[last]} says.")

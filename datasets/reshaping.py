@@ -1,0 +1,68 @@
+"""Tables kept in another shape than a row for each observation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from failfit.datasets.cells.numbers import is_number
+from failfit.datasets.cells.states import State, state_of
+from failfit.datasets.headers import read_header
+from failfit.datasets.table import TEXT, Column, Table
+
+_MOST_TURNED = 5
+
+
+def _runs_across(lines: list[list[str]]) -> bool:
+    """Whether each line but perhaps the first is a known header followed by numbers; or one line holds a list."""
+    if len(lines) == 1:
+        first, *rest = filter(None, lines[0])
+        return len(rest) > 1 and all(map(is_number, rest)) and bool(is_number(first) or read_header(first).term)
+    if any(read_header(cell).term for cell in lines[0][1:]):
+        return False
+    headed = [
+        line for line in lines if read_header(line[0]).term and line[1] and all(map(is_number, filter(None, line[1:])))
+    ]
+    return len({read_header(line[0]).term for line in headed}) >= max(2, len(lines) - 1)
+
+
+def upright(grid: Table) -> Table:
+    """A grid whose headers run down its first column, turned so that they run across."""
+    if grid.rows.size > _MOST_TURNED or len(grid.columns) < 2:
+        return grid
+    lines = [grid.line(place) for place in range(grid.rows.size)]
+    if not _runs_across(lines):
+        return grid
+    used = [place for place in range(len(grid.columns)) if any(line[place] for line in lines)]
+    rows = np.array(used) + 1
+    stored = np.array([np.zeros(len(lines), dtype=bool) if c.stored is None else c.stored for c in grid.columns])[used]
+    columns = tuple(
+        Column(f"column {place + 1}", np.array(line, dtype=TEXT)[used], rows, stored[:, place])
+        for place, line in enumerate(lines)
+    )
+    turned = replace(grid, columns=columns, rows=rows, widths=None)
+    return turned.noting("The log runs from left to right, so each of the file's columns counts as a row.")
+
+
+def _holds_results(column: Column) -> bool:
+    states = [state_of(cell) for cell in column.sample(20)]
+    return 2 * sum(state in (State.PASSED, State.FAILED) for state in states) > len(states)
+
+
+def stacked(table: Table) -> Table:
+    """A table with a column of passes and fails for each group, as one row for each trial."""
+    wide = [column for column in table.columns if read_header(column.name).term not in ("number", "serial", "n")]
+    if (
+        not table.named
+        or len(wide) < 2
+        or not all(read_header(c.name).term is None and _holds_results(c) for c in wide)
+    ):
+        return table
+    rows = np.tile(table.rows, len(wide))
+    groups = np.repeat(np.array([column.name for column in wide], dtype=TEXT), table.rows.size)
+    results = np.concatenate([column.cells for column in wide])
+    long = replace(
+        table, columns=(Column("group", groups, rows), Column("result", results, rows)), rows=rows, widths=None
+    )
+    return long.without(results == "", "blank for one of the groups").noting(
+        "Each column was read as one group's results."
+    )
