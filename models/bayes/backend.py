@@ -1,0 +1,99 @@
+"""All that touches PyMC, PyTensor and ArviZ, and so all that differs between PyMC 5 (ArviZ 0) and 6 (ArviZ 1).
+
+Every model here has two or three coordinates and a log-density in NumPy, which enters PyMC as one operation. That
+graph runs uncompiled: compiling would cost a fresh machine far more than the sampling does, and need a compiler.
+NUTS is stepped directly, because `pymc.sample` logs and changes process-wide settings while it runs.
+"""
+
+import logging
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from failfit.models.results import Floats
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """On import, ArviZ 0 announces its successor and PyTensor misses compilers and libraries that are not used here."""
+    logger = logging.getLogger("pytensor.configdefaults")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        logger.disabled = was_disabled
+
+
+with _quietly():
+    import arviz
+    import pymc
+    import pytensor.tensor
+    from pytensor.compile.mode import Mode
+    from pytensor.graph.op import Op
+
+ValueAndGradient = Callable[[Floats], tuple[float, Floats]]
+
+_TARGET_ACCEPTANCE = 0.9
+# Coordinates arrive standardised, so a path needs a handful of steps; the cap bounds the work of a bad run.
+_TREE_DEPTH = 6
+# PyTensor switches global flags while it builds a function.
+_BUILDING = threading.Lock()
+
+
+class _LogDensity(Op):  # type: ignore[misc]
+    itypes = (pytensor.tensor.dvector,)
+    otypes = (pytensor.tensor.dscalar, pytensor.tensor.dvector)
+
+    def __init__(self, function: ValueAndGradient) -> None:
+        self.function = function
+
+    def perform(self, _node: Any, inputs: list[Floats], outputs: list[list[Any]]) -> None:
+        value, gradient = self.function(inputs[0])
+        outputs[0][0], outputs[1][0] = np.asarray(value), gradient
+
+    def pullback(self, _inputs: Any, outputs: list[Any], cotangents: list[Any]) -> list[Any]:
+        return [cotangents[0] * outputs[1]]
+
+    if not hasattr(Op, "pullback"):
+        L_op = pullback  # its name in PyTensor 2
+
+
+def chain(
+    function: ValueAndGradient, start: Floats, warm_up: int, random: np.random.Generator
+) -> Iterator[tuple[Floats, dict[str, Any]]]:
+    """Points of one endless NUTS chain, each with the sampler's statistics. The first `warm_up` tune it."""
+    point = {"position": start}
+    with _BUILDING, pymc.Model(model=None) as model:
+        position = pymc.Flat("position", shape=start.size, dtype="float64")
+        pymc.Potential("log_density", _LogDensity(function)(position)[0])
+        sampler = pymc.NUTS(
+            model=model,
+            target_accept=_TARGET_ACCEPTANCE,
+            max_treedepth=_TREE_DEPTH,
+            early_max_treedepth=_TREE_DEPTH,
+            initial_point=point,
+            dtype="float64",
+            rng=random,
+            compile_kwargs={"mode": Mode(linker="py", optimizer="merge")},
+        )
+    while True:
+        if sampler.iter_count == warm_up:
+            sampler.stop_tuning()
+        point, (statistics,) = sampler.step(point)
+        yield point["position"], statistics
+
+
+def r_hat(draws: Floats) -> float:
+    """Rank-normalised split R-hat of (chains, draws)."""
+    return float(arviz.rhat(draws, method="rank"))
+
+
+def effective_sample_size(draws: Floats) -> float:
+    """The smaller of the bulk's and the tails'. The tails are named because the two ArviZ lines default differently."""
+    return float(min(arviz.ess(draws, method="bulk"), arviz.ess(draws, method="tail", prob=(0.05, 0.95))))

@@ -1,0 +1,107 @@
+"""Seeded chains, one after another in this thread, and what they say about their own health."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from failfit.models.bayes.options import MOST_DRAWS, SamplingOptions
+from failfit.models.bayes.standardising import LogDensity, Standardised
+from failfit.models.errors import InputError
+from failfit.models.progress import announce
+from failfit.models.results import Floats
+from failfit.models.sampling import Sampling
+from failfit.models.wording import count, listing, number
+
+WARM_UP = 300
+HIGHEST_R_HAT = 1.01
+LEAST_EFFECTIVE = 400
+_STAGE = "Sampling"
+# PyMC's names for the statistics that are kept, and ArviZ's.
+_STATISTICS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "model_logp": "lp",
+    "depth": "tree_depth",
+    "step_size": "step_size",
+}
+
+
+@dataclass(frozen=True)
+class Chains:
+    """`coordinates` is (coordinates, draws of one chain after another); each statistic is (chains, draws)."""
+
+    coordinates: Floats
+    statistics: dict[str, NDArray[Any]]
+    sampling: Sampling
+
+
+def sample(
+    log_density: LogDensity, starts: Floats, options: SamplingOptions, seed: int, priors: dict[str, str]
+) -> Chains:
+    """Draw from a density on unbounded coordinates. `starts` are candidates for its peak, as columns."""
+    announce(_STAGE, 0.0)
+    from failfit.models.bayes import backend
+
+    length, kept = WARM_UP + options.draws, []
+    with np.errstate(all="ignore"):
+        density = Standardised.of(log_density, starts)
+        for place, random in enumerate(np.random.default_rng(seed).spawn(options.chains)):
+            steps = backend.chain(density.value_and_gradient, _start(density, random), WARM_UP, random)
+            for step, (point, statistics) in enumerate(itertools.islice(steps, length)):
+                if step >= WARM_UP:
+                    kept.append((point, *(statistics[name] for name in _STATISTICS)))
+                if step % 100 == 99:
+                    announce(_STAGE, (place + step / length) / options.chains)
+        points, *columns = (np.array(column) for column in zip(*kept, strict=True))
+        coordinates = density.original(points.T)
+        by_chain = coordinates.reshape(-1, options.chains, options.draws)
+        r_hat = float(np.max([backend.r_hat(each) for each in by_chain]))
+        effective = float(np.min([backend.effective_sample_size(each) for each in by_chain]))
+    named = {
+        name: column.reshape(options.chains, -1) for name, column in zip(_STATISTICS.values(), columns, strict=True)
+    }
+    announce(_STAGE, 1.0)
+    return Chains(coordinates, named, diagnosed(options, r_hat, effective, int(named["diverging"].sum()), priors))
+
+
+def _start(density: Standardised, random: np.random.Generator) -> Floats:
+    """Scattered more widely than the posterior, so that R-hat can show chains that fail to meet."""
+    start = random.uniform(-2, 2, len(density.axes))
+    for shrunk in (start, start / 10, start * 0):
+        if np.isfinite(density.value_and_gradient(shrunk)[0]):
+            return shrunk
+    raise InputError("The prior puts its weight where these data cannot occur. Check its unit, or widen it.")
+
+
+def diagnosed(
+    options: SamplingOptions, r_hat: float, effective: float, divergences: int, priors: dict[str, str]
+) -> Sampling:
+    """Chains that never moved give NaN, which becomes None and is unhealthy."""
+    known_r_hat, known_effective = (value if np.isfinite(value) else None for value in (r_hat, effective))
+    healthy = not _faults(known_r_hat, known_effective, divergences)
+    return Sampling(options.chains, options.draws, known_r_hat, known_effective, divergences, healthy, priors)
+
+
+def _faults(r_hat: float | None, effective: float | None, divergences: int) -> list[str]:
+    faults = [f"{count(divergences, 'draw')} diverged"] if divergences else []
+    if r_hat is None or effective is None:
+        return [*faults, "the chains did not move"]
+    if r_hat > HIGHEST_R_HAT:
+        faults.append(f"the chains disagree (R-hat {number(r_hat, 4)}, above {HIGHEST_R_HAT})")
+    if effective < LEAST_EFFECTIVE:
+        faults.append(f"they are worth only {int(effective)} independent draws (under {LEAST_EFFECTIVE})")
+    return faults
+
+
+def trouble_note(sampling: Sampling, prior_option: str) -> str:
+    """What is wrong with a run that is not healthy, and what to try."""
+    faults = _faults(sampling.r_hat, sampling.effective_sample_size, sampling.divergences)
+    longer = not sampling.divergences and 2 * sampling.draws * sampling.chains <= MOST_DRAWS
+    remedy = f"more `draws`, such as {2 * sampling.draws:,}" if longer else "another `seed`"
+    return (
+        f"The sampling cannot be trusted: {listing(faults)}. "
+        f"Try {remedy}, or a `{prior_option}` that is narrower and does not contradict the data."
+    )
