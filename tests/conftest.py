@@ -1,7 +1,11 @@
 import os
+import shutil
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+
+from failfit.app.cli import main
 
 settings.register_profile(
     "seeded",
@@ -28,3 +32,25 @@ def pytest_sessionfinish(session):
     if os.environ.get("FAILFIT_TEST_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
         reporter.write_line("\nA skipped test counts as a failure here (FAILFIT_TEST_NO_SKIPS).", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def run():
+    """The command, in this process."""
+    return lambda *args, **options: CliRunner().invoke(main, [str(arg) for arg in args], **options)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """Headless Chromium, from FAILFIT_TEST_CHROMIUM or the PATH."""
+    names = (os.environ.get("FAILFIT_TEST_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        pytest.skip("needs Chromium: install it, or set FAILFIT_TEST_CHROMIUM to its path")
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=quiet)
+        yield browser
+        browser.close()

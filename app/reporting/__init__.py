@@ -1,1 +1,1 @@
-"""From a typed log to the report, and from the report to its renderings."""
+"""From a typed log to the report document."""

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: demo serve test lint
+
+demo: $(VENV)/.installed ## Write report.html from Musa's SYS1 log
+	$(BIN)/failfit report --sample sys1 --output report.html
+
+serve: $(VENV)/.installed ## Start the service on 127.0.0.1:8000
+	$(BIN)/failfit serve
+
+test: $(VENV)/.installed-test ## Run the tests
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(TESTS)
+
+lint: $(VENV)/.installed-lint build/typing ## Style, types, and the import rules between the three folders
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p failfit
+	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache
+
+# mypy and editors do not follow setuptools' mapping of the three folders into `failfit`.
+build/typing:
+	mkdir -p $@/failfit
+	for folder in app datasets models; do ln -s ../../../$$folder $@/failfit/$$folder; done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("failfit needs Python 3.11 or newer: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.installed-test: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[test]'
+	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-lint: $(VENV)/.installed-test
+	$(INSTALL) --editable '.[test,lint]'
+	touch $@

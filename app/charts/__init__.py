@@ -1,0 +1,1 @@
+"""Charts as Vega-Lite specifications: one definition serves files and the browser."""

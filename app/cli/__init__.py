@@ -1,0 +1,5 @@
+"""The `failfit` command."""
+
+from failfit.app.cli.root import main
+
+__all__ = ["main"]

@@ -1,0 +1,37 @@
+"""The command of an analysis in the table."""
+
+from typing import IO, Any
+
+import click
+
+from failfit.app.analyses import Entry
+from failfit.app.cli.flags import Flags, json_flag
+from failfit.app.cli.output import echo_json, echo_text, progress_bar
+from failfit.app.documents import parse_request
+from failfit.app.presenting.result import present_result
+from failfit.app.rendering.text import page_text
+
+
+def analysis_command(entry: Entry) -> click.Command:
+    flags = Flags(entry.analysis.request)
+
+    def run(request: IO[bytes] | None, example: bool, as_json: bool, **values: Any) -> None:
+        base = parse_request(request.read(), "The request file") if request else entry.example if example else None
+        with progress_bar():
+            result = entry.analysis(**flags.given(values, base))
+        if as_json:
+            echo_json(result.to_dict())
+        else:
+            echo_text(page_text(present_result(entry, result)))
+
+    return click.Command(
+        entry.name,
+        callback=run,
+        help=f"{entry.analysis.__doc__}\n\nREQUEST is a file of options (- for standard input); flags override it.",
+        params=[
+            click.Argument(["request"], type=click.File("rb"), required=False),
+            *flags.options(),
+            click.Option(["--example"], is_flag=True, help="Start from a built-in example."),
+            json_flag(),
+        ],
+    )

@@ -1,0 +1,66 @@
+"""`failfit report`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from failfit.app.cli.flags import Flags, json_flag
+from failfit.app.cli.output import echo_text, progress_bar
+from failfit.app.cli.sources import files_argument, source_of
+from failfit.app.rendering.formats import FORMATS, format_named, format_of, write_file
+from failfit.app.reporting.build import report_on
+from failfit.app.reporting.options import ReportOptions
+from failfit.datasets.bundled import find_sample
+from failfit.models.errors import InputError
+
+_FLAGS = Flags(ReportOptions)
+
+
+def _run(
+    files: tuple[str, ...], sample: str | None, output: tuple[Path, ...], form: str | None, as_json: bool, **values: Any
+) -> None:
+    """Analyse a failure log, and say what it shows.
+
+    FILE is a log in any supported format, - for standard input, or several JUnit files. Without options, a short
+    summary is printed.
+    """
+    options = ReportOptions.parse(_FLAGS.given(values))
+    if sample and files:
+        raise click.UsageError("Give a file or --sample, not both.")
+    if as_json and form not in (None, "json"):
+        raise click.UsageError("Give --json or --format, not both.")
+    targets = [(path, format_named(form) if form else format_of(path)) for path in output]
+    for path in output:
+        if path.exists() and any(Path(file).exists() and path.samefile(file) for file in files):
+            raise InputError(f"Writing to {path} would overwrite the log. Choose another name.", option="output")
+    with progress_bar():
+        bundled = find_sample(sample) if sample else None
+        report = (
+            report_on(bundled.data, options, bundled.file_name) if bundled else report_on(source_of(files), options)
+        )
+    for path, target in targets:
+        write_file(path, target.render(report))
+    click.echo(report.render("json" if as_json else form if form and not output else "text"), nl=False)
+    if output and not as_json:
+        echo_text("".join(f"\nWrote {path}" for path in output) + "\n")
+
+
+command = click.Command(
+    "report",
+    callback=_run,
+    help=_run.__doc__,
+    params=[
+        files_argument(),
+        click.Option(["--sample"], metavar="NAME", help="Use a bundled log instead of a file."),
+        click.Option(
+            ["--output", "-o"],
+            type=click.Path(path_type=Path, dir_okay=False),
+            multiple=True,
+            help="Write the report to this file, in the format that its ending names. May be repeated.",
+        ),
+        click.Option(["--format", "form"], type=click.Choice(list(FORMATS)), help="The format, whatever the ending."),
+        json_flag(),
+        *_FLAGS.options(),
+    ],
+)

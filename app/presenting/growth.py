@@ -1,0 +1,72 @@
+"""The page of a report on a log over time."""
+
+from collections.abc import Iterator
+
+from failfit.app.charts.growth import Stretch, cumulative_chart, duane_chart, mtbf_chart
+from failfit.app.presenting.fits import fit_title, fits_blocks, trend_blocks
+from failfit.app.presenting.page import Block, Bullets, Chart, Figure, Paragraph, Section
+from failfit.app.reporting.document import Observed, Report
+from failfit.app.reporting.phrases import Phrases, value
+from failfit.models.growth_models.results import Fit
+
+
+def _figures(report: Report, lead: Fit, say: Phrases) -> Iterator[Figure]:
+    average, alpha = report.fit("constant").mtbf, report.fit("duane").parameters.get("alpha")
+    if lead.mtbf and lead.model != "constant":
+        yield Figure("MTBF now", value(lead.mtbf, say.time), say.interval(lead.mtbf))
+        yield Figure("Average over the log", value(average, say.time), "all operating time over all failures")
+    elif average:
+        yield Figure("MTBF, taken as constant", value(average, say.time), say.interval(average))
+    if alpha and alpha.value is not None:
+        yield Figure("Growth rate (Duane's alpha)", value(alpha), say.interval(alpha, from_zero=True))
+
+
+def _charts(report: Report, observed: Observed, lead: Fit, say: Phrases) -> Iterator[Chart]:
+    time, stretches = say.axis("Age" if observed.mean_cumulative else "Time"), list[Stretch]()
+    if lead.curves and report.log.failures:
+        name, constant = fit_title(lead), None if lead.model == "constant" else report.fit("constant").curves
+        band = "the mean number of failures per system" if observed.mean_cumulative else "the expected number"
+        yield Chart(
+            "cumulative",
+            "Failures over time",
+            "A curve that flattens means that failures become rarer; one that steepens, more frequent. "
+            f"The band holds {band} at {say.level}, point by point.",
+            cumulative_chart(observed, name, lead.curves, time=time, constant=constant, stretches=stretches),
+        )
+        yield Chart(
+            "mtbf",
+            "Mean time between failures (MTBF)",
+            f"Higher is better. The band holds the mean at {say.level}; single gaps scatter far more widely than that.",
+            mtbf_chart(observed, name, lead.curves, time=time, mtbf=say.axis("MTBF"), stretches=stretches),
+        )
+    duane = report.fit("duane")
+    if duane.curves and duane.status == "ok":
+        yield Chart(
+            "duane",
+            "Duane plot",
+            "A steady trend is a straight line whose slope is the growth rate: rising is better. A bend is a change.",
+            duane_chart(observed, duane.curves, time=time, mtbf=say.axis("Cumulative MTBF")),
+        )
+
+
+def _model(lead: Fit, reason: str, say: Phrases) -> list[Block]:
+    facts = []
+    if left := lead.faults_remaining:
+        facts.append(f"Faults left to find, by this model: {value(left)} ({say.interval(left, from_zero=True)}).")
+    if target := lead.time_to_target:
+        facts.append(target.verdict.text)
+    return [Paragraph(f"{fit_title(lead)}. {reason}"), Bullets([*facts, *lead.notes])]
+
+
+def growth_page(report: Report, say: Phrases) -> tuple[list[Figure], list[Section]]:
+    recommended, trend, observed = report.recommended, report.trend, report.observed
+    if not (recommended and trend and observed):
+        raise ValueError("not a report on a log over time")
+    lead = report.fit(recommended.model, recommended.method)
+    sections = [
+        Section("What the data show", list(_charts(report, observed, lead, say))),
+        Section("The model behind these figures", _model(lead, recommended.reason, say), in_summary=True),
+        Section("All models", fits_blocks(report.fits, lead, say), folded=True),
+        Section("Trend tests", trend_blocks(trend, say), folded=True),
+    ]
+    return list(_figures(report, lead, say)), sections

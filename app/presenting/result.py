@@ -1,0 +1,92 @@
+"""The page of any analysis's result, made from its fields, so that a new analysis needs no page of its own."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from failfit.app.analyses import Entry
+from failfit.app.presenting.page import Block, Bullets, Figure, Page, Section, Table
+from failfit.app.reporting.phrases import span, value
+from failfit.models.results import Estimate, Result, Verdict
+from failfit.models.wording import number, percent
+
+_WORDS = {"mtbf": "MTBF", "mttf": "MTTF", "aic": "AIC", "p": "p", "a": "A", "b": "B", "cdf": "CDF"}
+_SAID_ELSEWHERE = ("verdict", "notes", "confidence")
+_MOST_ROWS = 50
+
+
+def title_of(name: str) -> str:
+    """A field's or an analysis's name as a label."""
+    first, *rest = name.replace(".", "_").split("_")
+    return " ".join([_WORDS.get(first, first.capitalize()), *(_WORDS.get(word, word) for word in rest)])
+
+
+def _precise(amount: float) -> str:
+    """Four digits, and more where fewer would round a reliability up to 1."""
+    return (
+        f"{amount:.12f}".rstrip("0")[: 5 + len(f"{1 / (1 - amount):.0f}")] if 0.999 < amount < 1 else number(amount, 4)
+    )
+
+
+def _cell(item: Any) -> str:
+    if isinstance(item, Estimate):
+        certain = item.lower == item.upper == item.value or item.method == "none"
+        return value(item, _precise) + ("" if certain else f" ({span(item, _precise, from_zero=True)})")
+    if isinstance(item, Verdict):
+        return item.text
+    if isinstance(item, bool):
+        return "yes" if item else "no"
+    if isinstance(item, tuple | list):
+        return ", ".join(map(_cell, item))
+    return _precise(item) if isinstance(item, int | float) else "–" if item is None else str(item)
+
+
+def _parts(item: Any) -> dict[str, Any] | None:
+    if isinstance(item, Result) and not isinstance(item, Estimate | Verdict):
+        return {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
+    return item if isinstance(item, dict) else None
+
+
+def _leaves(parts: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, item in parts.items():
+        inner = _parts(item)
+        if inner is None:
+            if item is not None and item != ():
+                yield prefix + name, item
+        elif "x" not in inner:  # a curve is for a chart
+            yield from _leaves(inner, f"{prefix}{name}.")
+
+
+def _listed(name: str, items: Sequence[Any]) -> Table:
+    rows = [dict(_leaves(parts)) if (parts := _parts(item)) else {name: item} for item in items[:_MOST_ROWS]]
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    caption = f"The first {_MOST_ROWS} of {len(items):,}; the JSON has all." if len(items) > _MOST_ROWS else ""
+    return Table(caption, [title_of(c) for c in columns], [[_cell(row.get(c)) for c in columns] for row in rows])
+
+
+def present_result(entry: Entry, result: Result, charts: Sequence[Block] = ()) -> Page:
+    parts = _parts(result) or {}
+    level = f" at {percent(parts['confidence'])}" if parts.get("confidence") else ""
+    figures, rows, lists = [], [], []
+    for name, item in _leaves({name: item for name, item in parts.items() if name not in _SAID_ELSEWHERE}):
+        if isinstance(item, Estimate) and "." not in name:
+            certain = item.lower == item.upper == item.value or item.method == "none"
+            how = f"{item.method}, exact" if item.exact else item.method
+            detail = "" if certain else f"{span(item, _precise, from_zero=True)}{level} ({how})"
+            figures.append(Figure(title_of(name), value(item, _precise), detail))
+        elif isinstance(item, tuple) and (_parts(item[0]) or isinstance(item[0], tuple)):
+            lists.append(
+                Section(title_of(name), [_listed(name, item)], folded=len(item) > 12, in_summary=len(item) <= 12)
+            )
+        else:
+            rows.append((title_of(name), _cell(item[:_MOST_ROWS] if isinstance(item, tuple) else item)))
+    verdict = parts.get("verdict")
+    sections = [
+        Section("Charts", charts),
+        Section("Details", [Table("", ("Item", "Value"), rows)], in_summary=True),
+        *lists,
+        Section("Notes", [Bullets(parts.get("notes", ()))], in_summary=True),
+    ]
+    return Page(
+        title_of(entry.name), "", verdict.text if verdict else entry.question, figures=figures, sections=sections
+    )

@@ -1,0 +1,82 @@
+"""The table of formats that a report can be written in, for the command, the service and Python alike."""
+
+import json
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from failfit.models.errors import InputError
+from failfit.models.wording import listing
+
+if TYPE_CHECKING:
+    from failfit.app.reporting.document import Report
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    suffix: str
+    media_type: str
+    render: Callable[["Report"], bytes]
+
+
+def json_bytes(document: Any) -> bytes:
+    return json.dumps(document, allow_nan=False).encode() + b"\n"
+
+
+# Each renderer imports what it needs when it is called: a JSON report loads no chart or template engine.
+def _html(report: "Report") -> bytes:
+    from failfit.app.presenting.report import present
+    from failfit.app.rendering.html import page_html
+
+    return page_html(present(report)).encode(errors="replace")
+
+
+def _text(report: "Report") -> bytes:
+    from failfit.app.presenting.report import present
+    from failfit.app.rendering.text import page_text
+
+    return page_text(present(report)).encode()
+
+
+FORMATS = {
+    entry.name: entry
+    for entry in (
+        Format("json", ".json", "application/json", lambda report: json_bytes(report.to_dict())),
+        Format("html", ".html", "text/html; charset=utf-8", _html),
+        Format("text", ".txt", "text/plain; charset=utf-8", _text),
+    )
+}
+
+
+def format_named(name: str) -> Format:
+    if name not in FORMATS:
+        detail = f"There is no format {name!r}. Choose {listing(list(FORMATS), 'or')}."
+        raise InputError(detail, option="format", choices=list(FORMATS))
+    return FORMATS[name]
+
+
+def format_of(path: Path) -> Format:
+    by_suffix = {entry.suffix: entry for entry in FORMATS.values()}
+    if path.suffix.lower() not in by_suffix:
+        raise InputError(f"The name {path.name!r} names no format. End it in {listing(list(by_suffix), 'or')}.")
+    return by_suffix[path.suffix.lower()]
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Write whole or not at all, so that a full disk does not cost the previous file."""
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            path.write_bytes(content)
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None

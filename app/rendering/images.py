@@ -1,0 +1,22 @@
+"""A chart as an image, drawn without a browser or a network."""
+
+import re
+
+from failfit.app.presenting.page import Chart
+
+_TAG = re.compile(r"<[^>]+>")
+_IDENTIFIER = re.compile(r'( id="|="url\(#)')
+
+
+def chart_svg(chart: Chart) -> str:
+    """The SVG, with identifiers of its own so that several can share a page."""
+    import vl_convert
+
+    svg = vl_convert.vegalite_to_svg(chart.spec, allowed_base_urls=[])
+    return _TAG.sub(lambda tag: _IDENTIFIER.sub(rf"\g<1>{chart.name}-", tag[0]), svg)
+
+
+def chart_png(chart: Chart) -> bytes:
+    import vl_convert
+
+    return vl_convert.vegalite_to_png(chart.spec, scale=2, allowed_base_urls=[])

@@ -1,0 +1,37 @@
+"""A log over time, reduced to the points that the charts draw."""
+
+import numpy as np
+
+from failfit.app.reporting.document import Observed, Series
+from failfit.models.growth_models.mean_cumulative import mean_cumulative
+from failfit.models.logs import CountsLog, FleetLog, GrowthLog
+from failfit.models.results import MAX_CURVE_POINTS, Floats, Integers, points, thinned
+from failfit.models.tails import Tails
+
+_FLEET_STRETCHES = 30
+
+
+def _gaps(x: Floats, exposure: Floats, failures: Integers, most: int = MAX_CURVE_POINTS) -> Series:
+    """Exposure per failure between points of the running totals; a stretch without failures joins the next."""
+    rising = np.flatnonzero(np.diff(failures, prepend=0))
+    kept = rising[thinned(rising.size + 1, most + 1)[1:] - 1]
+    return Series(points(x[kept]), points(np.diff(exposure[kept], prepend=0) / np.diff(failures[kept], prepend=0)))
+
+
+def _fleet(log: FleetLog, tails: Tails) -> Observed:
+    ends = np.sort(log.ends)
+    retired = np.searchsorted(ends, log.times)
+    exposure = np.append(0, np.cumsum(ends))[retired] + (ends.size - retired) * log.times
+    gaps = _gaps(log.times, exposure, np.arange(1, log.times.size + 1), _FLEET_STRETCHES)
+    curve = mean_cumulative(log, tails)
+    return Observed(Series(curve.x, curve.value), gaps, log.total_failures > _FLEET_STRETCHES, curve)
+
+
+def observed(log: GrowthLog, tails: Tails) -> Observed:
+    if isinstance(log, FleetLog):
+        return _fleet(log, tails)
+    counted = isinstance(log, CountsLog)
+    failures = np.cumsum(log.counts) if isinstance(log, CountsLog) else np.arange(1, log.times.size + 1)
+    kept = thinned(failures.size)
+    cumulative = Series(points(log.times[kept]), points(failures[kept]))
+    return Observed(cumulative, _gaps(log.times, log.times, failures), counted or failures.size > MAX_CURVE_POINTS)

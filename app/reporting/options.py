@@ -1,0 +1,19 @@
+"""The options of a report: how to read the log, and what to ask of it."""
+
+from pydantic import Field
+
+from failfit.datasets.options import ReadOptions
+from failfit.models.growth_models.analysis import Alpha
+from failfit.models.requests import DEFAULT_SEED, IntervalRequest, Positive, PositiveCount, Seed
+
+
+class ReportOptions(IntervalRequest, ReadOptions):
+    model: str | None = Field(default=None, description="The model to lead with, instead of the recommended one.")
+    method: str | None = Field(default=None, description="How to fit `model` (default: its first method).")
+    alpha: Alpha | None = Field(
+        default=None, description="Also fit Duane's model with this growth rate taken as known."
+    )
+    window: PositiveCount = Field(default=5, description="How many of the last gaps the naive estimate uses.")
+    resolution: Positive | None = Field(default=None, description="What a zero gap counts as, where one cannot be 0.")
+    target_mtbf: Positive | None = Field(default=None, description="Also say when the MTBF reaches this value.")
+    seed: Seed = DEFAULT_SEED

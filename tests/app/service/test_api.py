@@ -1,0 +1,67 @@
+import io
+
+import pytest
+
+from failfit.app import create_app
+from failfit.app.analyses import ANALYSES
+
+
+@pytest.fixture
+def client():
+    return create_app().test_client()
+
+
+def log(text, **options):
+    return {"file": (io.BytesIO(text.encode()), "log.csv"), **options}
+
+
+def test_health(client):
+    assert client.get("/api/v1/health").json["status"] == "ok"
+
+
+def test_a_bad_cell_is_a_problem_document(client):
+    reply = client.post("/api/v1/report", data=log("interval\n12.5\n30\n8B\n"))
+    assert (reply.status_code, reply.content_type) == (422, "application/problem+json")
+    assert reply.json.items() >= {"code": "invalid_input", "status": 422, "row": 4, "column": "interval"}.items()
+
+
+@pytest.mark.parametrize("body", ["", "{", "[1]", '{"failures": NaN, "trials": 3}', "[" * 100_000], ids=range(5))
+def test_broken_json_is_invalid_input(client, body):
+    reply = client.post("/api/v1/probability", data=body, content_type="application/json")
+    assert (reply.status_code, reply.json["code"]) == (422, "invalid_input")
+
+
+def test_other_errors_have_the_same_shape(client, monkeypatch):
+    assert client.get("/api/v1/nothing").json["code"] == "not_found"
+    assert "POST" in client.get("/api/v1/rate").headers["Allow"]
+    monkeypatch.setattr(ANALYSES["rate"].analysis, "run", lambda _: 1 / 0)
+    reply = client.post("/api/v1/rate", json=ANALYSES["rate"].example)
+    assert (reply.status_code, reply.json["code"]) == (500, "internal_error")
+    assert "division" not in reply.text
+
+
+def test_a_file_past_the_limit_is_too_large(monkeypatch):
+    monkeypatch.setenv("FAILFIT_MAX_BYTES", "100")
+    for rows in (100, 1_000_000):
+        reply = create_app().test_client().post("/api/v1/report", data=log("interval\n" + "1\n" * rows))
+        assert (reply.status_code, reply.json["code"]) == (413, "too_large")
+
+
+def test_options_come_as_fields_and_the_format_as_a_query(client):
+    reply = client.post("/api/v1/report?format=html", data=log("interval\n5\n7\n", end="100", unit="cycles"))
+    assert reply.mimetype == "text/html"
+    assert "2 failures in 100 cycles" in reply.text
+    assert client.post("/api/v1/report?format=doc", data=log("interval\n5\n")).json["option"] == "format"
+
+
+def test_the_body_may_be_the_file_itself(client):
+    assert client.post("/api/v1/inspect", data="interval\n5\n7\n", content_type="text/csv").json["rows_used"] == 2
+
+
+def test_the_openapi_document_lists_every_analysis(client):
+    paths = client.get("/api/v1/openapi.json").json["paths"]
+    assert {f"/api/v1/{name}" for name in [*ANALYSES, "report", "inspect", "health"]} <= set(paths)
+
+
+def test_the_front_page_shows_the_report(client):
+    assert "is at least" in client.post("/", data=log("exposure,failures\n1000,0\n")).text
