@@ -8,7 +8,7 @@ from failfit.datasets.cells.dates import is_date, parse_dates, parse_option_date
 from failfit.datasets.cells.numbers import parse_numbers
 from failfit.datasets.cells.units import DAY
 from failfit.datasets.options import Condition, ReadOptions
-from failfit.datasets.table import Column, Mask, Table, distinct, quoted
+from failfit.datasets.table import Column, Mask, Table, quoted
 from failfit.models.errors import InputError
 from failfit.models.wording import listing
 
@@ -34,7 +34,7 @@ def filtered(table: Table, options: ReadOptions) -> Table:
 
 def _matching(column: Column, condition: Condition) -> Mask:
     wanted = [value.casefold() for value in condition.values]
-    texts, places = distinct(column.cells.tolist())
+    texts, places = column.distinct
     test = operator.contains if condition.operator.endswith("~") else operator.eq
     found: Mask = np.array([any(test(text.casefold(), value) for value in wanted) for text in texts], dtype=bool)[
         places

@@ -13,18 +13,17 @@ from failfit.datasets.cells.states import State, state_of
 from failfit.datasets.cells.units import known_unit
 from failfit.datasets.headers import read_header
 from failfit.datasets.reshaping import stacked, upright
-from failfit.datasets.table import Mask, Table, distinct, quoted, unique_names
+from failfit.datasets.table import Mask, Table, quoted, unique_names
 from failfit.models.errors import InputError
 
 HEADER_SEARCH = 60  # the header is among this many first filled rows
 _WIDEST_SEARCH = 500
-_TOTAL = re.compile(
-    r"((grand|sub|overall)[ -]?)?(totals?|sum|summe|zwischensumme|gesamt(summe|ergebnis|zeit)?|insgesamt|σ|∑"
-    r"|average|avg|mean|median|mittelwert|durchschnitt|mtbf|mttf|std\.? ?dev\.?)"
-    r"( (of )?(all|time|hours|failures|test time|operating time|result))?( ?[(\[].{1,20}[)\]])? ?[:=]?",
-    re.IGNORECASE,
+_TOTAL = (
+    r"(?i:(?=[agimostzdσ∑])((grand|sub|overall)[ -]?)?(totals?|sum|summe|zwischensumme|gesamt(summe|ergebnis|zeit)?"
+    r"|insgesamt|σ|∑|average|avg|mean|median|mittelwert|durchschnitt|mtbf|mttf|std\.? ?dev\.?)"
+    r"( (of )?(all|time|hours|failures|test time|operating time|result))?( ?[(\[][\w .%/]{1,20}[)\]])? ?[:=]?)"
 )
-_STATISTIC = re.compile(r"(min|max|minimum|maximum|count|anzahl|n) ?:?", re.IGNORECASE)
+_STATISTIC = r"(?i:(min|max|minimum|maximum|count|anzahl|n) ?:?)"
 _RULE = re.compile(r"[-=+_:| ]{3,}")
 
 
@@ -146,15 +145,19 @@ def _without_totals(table: Table) -> Table:
             break
         labels = np.where(blank, column.cells, labels)
     worded = np.flatnonzero((labels >= "A") | np.strings.startswith(labels, "#"))
-    texts, places = distinct(labels[worded].tolist())
+    text = "\n" + "\x00\n".join(labels[worded].tolist()) + "\x00"
 
-    def marked(pattern: re.Pattern[str]) -> Mask:
-        fits = np.array([len(text) < 999 and bool(pattern.fullmatch(text)) for text in texts], dtype=bool)
-        return _marking(table, worded[fits[places]].tolist())
+    def marked(pattern: str) -> Mask:
+        """The rows whose label fits; one search of all labels is far quicker than a match for each."""
+        places, place, counted = [], 0, 0
+        for found in re.finditer(rf"\n(?<![^\x00]\n)(?:{pattern})(?=\x00)", text):
+            place, counted = place + text.count("\x00\n", counted, found.end()), found.end()
+            places.append(place)
+        return _marking(table, worded[np.minimum(places, worded.size - 1)].tolist() if places else [])
 
-    comments, totals = marked(re.compile(r"#|#+ +\D.*")), marked(_TOTAL)
+    comments, totals = marked(r"#|#+ +[^\d\x00][^\x00]*"), marked(_TOTAL)
     alone = table.columns[1].cells == "" if len(table.columns) > 1 else True
-    comments |= marked(re.compile(r"#+[A-Za-z][a-z].*")) & alone  # but not #N/A, nor a name such as #A1
+    comments |= marked(r"#+[A-Za-z][a-z][^\x00]*") & alone  # but not #N/A, nor a name such as #A1
     if totals.any():
         totals |= (
             marked(_STATISTIC)

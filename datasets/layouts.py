@@ -58,7 +58,7 @@ def _term(column: Column) -> str | None:
 
 
 def _repeats(column: Column) -> bool:
-    return len(set(column.cells.tolist())) < column.cells.size
+    return column.variety < column.cells.size
 
 
 def _rises(column: Column) -> bool:
@@ -101,9 +101,9 @@ def _is_fleet(roles: Roles, options: ReadOptions) -> bool:
     if options.kind:
         return False
     if _term(system) in ("group", "lot"):
-        return _ends(roles) == len(set(system.cells.tolist())) > 1
+        return _ends(roles) == system.variety > 1
     if not _has_state(roles):
-        return _repeats(system) and len(set(system.cells.tolist())) > 1
+        return _repeats(system) and system.variety > 1
     return _repeats(system) or _ends(roles) > 0
 
 
@@ -127,7 +127,7 @@ def _is_life(roles: Roles, options: ReadOptions) -> bool:
 def _is_pass_fail(roles: Roles, options: ReadOptions) -> bool:
     if "time" not in roles or "result" in options.columns or "time" in options.columns:
         return "time" not in options.columns
-    if "result" in roles and len(set(roles["time"].cells.tolist())) == 1:
+    if "result" in roles and roles["time"].variety == 1:
         return True
     if "result" in roles and not np.isin(parse_states(roles["result"]), [State.PASSED, State.YES, State.NO]).any():
         return False
@@ -156,7 +156,7 @@ def _is_exposures(roles: Roles, options: ReadOptions) -> bool:
         )
     if not _repeats(group) or _term(group) is None:
         return _term(group) != "serial" or _term(roles["failures"]) == "failures"
-    if _term(roles["failures"]) != "failures" or len(set(group.cells.tolist())) == 1:
+    if _term(roles["failures"]) != "failures" or group.variety == 1:
         return False
     raise _ask_kind(
         f"Names repeat in column {quoted(group.name)}. Column {quoted(exposure.name)} may hold operating times to add "

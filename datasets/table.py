@@ -1,7 +1,10 @@
 """The table that stands between a file and a typed log: named columns of text, with each row's place in the file."""
 
 import difflib
+import functools
+import itertools
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -27,8 +30,9 @@ def quoted(text: str, most: int = 60) -> str:
 
 def distinct(cells: Sequence[str]) -> tuple[list[str], Integers]:
     """The different texts in order of first appearance, and each cell's place among them."""
-    places = {text: place for place, text in enumerate(dict.fromkeys(cells))}
-    return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+    places: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+    found = np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+    return list(places), found
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,15 @@ class Column:
         return Column(
             self.name, self.cells[which], self.rows[which], None if self.stored is None else self.stored[which]
         )
+
+    @functools.cached_property
+    def distinct(self) -> tuple[list[str], Integers]:
+        return distinct(self.cells.tolist())
+
+    @property
+    def variety(self) -> int:
+        """How many different cells there are."""
+        return len(self.distinct[0])
 
     def sample(self, most: int = 200) -> list[str]:
         """Some filled cells from all over the column: enough to tell what it holds."""

@@ -170,7 +170,7 @@ class _Shape:
 
 
 def _serial_seconds(cells: Texts) -> Floats:
-    numbers = np.strings.replace(cells, ",", ".").astype(float)
+    numbers = np.strings.replace(cells.astype(TEXT), ",", ".").astype(float)
     excel = np.round((numbers - _EXCEL_EPOCH) * DAY, 3)
     return np.where(numbers < 1e5, excel, np.where(numbers < 1e11, numbers, numbers / 1000))
 
@@ -183,7 +183,7 @@ def parse_dates(column: Column, order: DateOrder | None) -> Dates:
     if "  " in text or text.count("\n") >= len(cells):
         text = "\n".join(cells := [" ".join(cell.split()) for cell in cells])
     texts, codes = distinct(text.translate(_SHAPE).lower().split("\n"))
-    tidy, seconds, valid = np.array(cells, dtype=TEXT), np.zeros(len(cells)), np.ones(len(cells), dtype=bool)
+    tidy, seconds, valid = np.array(cells, dtype=object), np.zeros(len(cells)), np.ones(len(cells), dtype=bool)
     shapes, notes = [], []
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     for shape, places in zip(texts, groups, strict=True):

@@ -6,6 +6,7 @@ A column is checked and converted as one string, a cell a line, which keeps the 
 import re
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,11 +24,12 @@ def _number(mark: str, other: str) -> str:
 
 
 _FORMS: dict[DecimalMark, str] = {".": _number(".", ","), ",": _number(",", ".")}
-_MISFIT = {mark: re.compile(rf"^(?!{form}$)", re.MULTILINE | re.ASCII) for mark, form in _FORMS.items()}
+_MISFIT = {mark: re.compile(rf"\n(?!{form}$)", re.MULTILINE | re.ASCII) for mark, form in _FORMS.items()}
 _ANY = re.compile(f"{_FORMS['.']}|{_FORMS[',']}", re.ASCII)
 _WITH_UNIT = re.compile(r"(.*\d) ?([A-Za-z]+\.?)")
 _DURATION = re.compile(r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
 _TYPOGRAPHY = str.maketrans("−’", "-'")
+_PLAINEST = str.maketrans("", "", "0123456789.\n")
 _NAMES = {".": "point", ",": "comma"}
 _LONGEST = 64
 
@@ -39,6 +41,12 @@ class Numbers:
     values: Floats
     unit: str | None = None
     note: str | None = None
+
+
+def _misfit(text: str, mark: DecimalMark) -> int | None:
+    """Where the first line that is no number with this decimal mark begins."""
+    found = _MISFIT[mark].search("\n" + text)  # a pattern that opens with a literal scans much faster than one with ^
+    return found.start() if found else None
 
 
 def _plain(text: str) -> str:
@@ -66,7 +74,7 @@ def is_number(cell: str) -> bool:
 def decimal_shown(cells: list[str]) -> DecimalMark | None:
     """The only decimal mark with which all of these are numbers, if there is just one."""
     text = _plain("\n".join(cells))
-    fitting = [mark for mark, misfit in _MISFIT.items() if not misfit.search(text)]
+    fitting = [mark for mark in _FORMS if _misfit(text, mark) is None]
     return fitting[0] if len(fitting) == 1 else None
 
 
@@ -86,9 +94,13 @@ def parse_numbers(column: Column, decimal: DecimalMark | None, settle: Callable[
         if typed.unit and is_duration(str(column.cells[~column.stored][0])):
             raise column.error(np.argmax(column.stored), "is a plain number among durations. Write all cells alike.")
         return Numbers(values, typed.unit, typed.note)
-    text = _plain("\n".join(column.cells.tolist()))
+    cells = column.cells.tolist()
+    text = _plain("\n".join(cells))
     if text.count("\n") >= column.cells.size:
         column.refuse(np.strings.find(column.cells, "\n") >= 0, "is not a number. Correct it.")
+    if decimal != "," and not text.translate(_PLAINEST) and ("." not in text or _misfit(text, ",") is not None):
+        with suppress(ValueError):  # the usual column needs no closer look
+            return Numbers(np.fromiter(map(float, cells), float, len(cells)))
     if ":" in text and is_duration(text.partition("\n")[0]):
         return _durations(column, text.split("\n"))
     if re.search(r"[A-DF-Za-df-z]", text):
@@ -120,10 +132,10 @@ def _decimal_mark(
 ) -> DecimalMark:
     marked = "," in text or "." in text
     tried: list[DecimalMark] = [decimal] if decimal else [".", ","] if marked else ["."]
-    misfits = {mark: _MISFIT[mark].search(text) for mark in tried}
-    fitting = [mark for mark in tried if not misfits[mark]]
+    misfits = {mark: _misfit(text, mark) for mark in tried}
+    fitting = [mark for mark in tried if misfits[mark] is None]
     if not fitting:
-        place = text.count("\n", 0, max(found.start() for found in misfits.values() if found))
+        place = text.count("\n", 0, max(found or 0 for found in misfits.values()))
         if not is_number(str(column.cells[place])):
             raise column.error(place, "is not a number. Correct it, or leave the row out with `where`.")
         source = "`decimal`" if decimal else "the cells above it"

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from failfit.datasets.table import Column, distinct
+from failfit.datasets.table import Column
 from failfit.models.results import Integers
 
 
@@ -65,13 +65,13 @@ def state_of(cell: str) -> State:
 
 def states_in(column: Column) -> set[State]:
     """The states among a column's filled cells. A single row may mark the end, so a sample will not do."""
-    texts = list(dict.fromkeys(column.cells.tolist()))
+    texts = column.distinct[0]
     return {state_of(text) for text in texts[:500] + texts[-500:] if text}
 
 
 def parse_states(column: Column) -> Integers:
     """Each cell's `State`; a blank or an unknown word is `UNKNOWN`."""
-    texts, places = distinct(column.cells.tolist())
+    texts, places = column.distinct
     words = {text.casefold() for text in texts}
     states = [state_of(text) for text in texts]
     if "t" in words:  # beside T for true, F is false

@@ -12,7 +12,7 @@ import numpy as np
 from failfit.datasets.cells.dates import is_date
 from failfit.datasets.cells.numbers import is_number
 from failfit.datasets.cells.states import state_of
-from failfit.datasets.formats.grid import BATCH, Grid
+from failfit.datasets.formats.grid import BATCH, Grid, check_size
 from failfit.datasets.formats.text import Text
 from failfit.datasets.framing import HEADER_SEARCH, find_header, is_value
 from failfit.datasets.limits import Limits
@@ -22,7 +22,7 @@ from failfit.models.errors import AmbiguousInputError, InputError
 
 _ALIGNED, _NONE = "  ", ""
 _DELIMITERS = ("\t", ";", ",", "|", _ALIGNED, " ")  # the first is the likeliest where several fit
-_SAMPLE = 2**17
+_SAMPLE = _BLOCK = 2**17
 
 # An issue's description may pass the default of 128 KB; the file's size is limited already.
 csv.field_size_limit(max(csv.field_size_limit(), 2**30))
@@ -37,6 +37,8 @@ def read_delimited(text: Text, options: ReadOptions, limits: Limits) -> Table:
     else:
         delimiter = _delimiter(data[:_SAMPLE].decode(errors="ignore"), options)
     origin = Origin("csv", text.encoding, delimiter or None)
+    if b'"' not in data and not delimiter.startswith(" "):
+        return _read_unquoted(data, delimiter, skipped, origin, limits).noting(*text.notes)
     try:
         table = _read(data, delimiter, skipped, origin, limits, strict=True)
     except csv.Error:
@@ -50,6 +52,28 @@ def _reader(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> It
     elif delimiter == " ":
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
     return csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True, strict=strict)
+
+
+def _read_unquoted(data: bytes, delimiter: str, skipped: int, origin: Origin, limits: Limits) -> Table:
+    """Without quotation marks a line is a row, and a block of equal rows can be split in one step."""
+    data, mark = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\n"), delimiter or "\x00"
+    structure = bytes(set(range(256)) - {ord(mark), ord("\n")})
+    grid, first, size = Grid(limits), 0, 0
+    while first < len(data):
+        last = found if (found := data.find(b"\n", first + _BLOCK)) >= 0 else len(data)
+        block, first = data[first:last], last + 1
+        marks = block.translate(None, structure) + b"\n"
+        width, height, lines = marks.index(b"\n") + 1, marks.count(b"\n"), block.decode()
+        check_size(size + height - 1, width, limits)
+        if marks == marks[:width] * height:
+            spaced = f"\n{lines}\n".replace(mark, "\n")
+            padded = not lines.isascii() or "\t" in spaced or " \n" in spaced or "\n " in spaced
+            grid.add_block(spaced[1:-1].split("\n"), width, padded=padded)
+        else:
+            check_size(size + height - 1, max(map(len, marks.split(b"\n"))) + 1, limits)
+            grid.add([line.split(mark) for line in lines.split("\n")])
+        size += height
+    return grid.table(origin, np.arange(size) + skipped + 1)
 
 
 def _read(data: bytes, delimiter: str, skipped: int, origin: Origin, limits: Limits, *, strict: bool) -> Table:

@@ -53,12 +53,20 @@ class Grid:
         self._size = self._width = 0
 
     def add(self, lines: Sequence[Sequence[object]]) -> None:
-        widths = np.fromiter(map(len, lines), np.int64, len(lines))
-        self._size += len(lines)
-        self._width = max(self._width, int(widths.max(initial=0)))
-        check_size(max(0, self._size - 1), self._width, self._limits)  # one row is the header
+        self._grow(np.fromiter(map(len, lines), np.int64, len(lines)))
         columns = itertools.zip_longest(*lines, fillvalue="")
         self._batches.append([typed_cells(cells) if self._typed else (trimmed(cells), None) for cells in columns])
+
+    def add_block(self, cells: Sequence[str], width: int, *, padded: bool) -> None:
+        """Rows of one width, as one list of text. Trimming is the costliest step, so it is done only if `padded`."""
+        self._grow(np.full(len(cells) // width, width))
+        block = (trimmed(cells) if padded else np.asarray(cells, dtype=TEXT)).reshape(-1, width)
+        self._batches.append([(block[:, place], None) for place in range(width)])
+
+    def _grow(self, widths: Integers) -> None:
+        self._size += widths.size
+        self._width = max(self._width, int(widths.max(initial=0)))
+        check_size(max(0, self._size - 1), self._width, self._limits)  # one row is the header
         self._widths.append(widths)
 
     def table(self, origin: Origin, rows: Integers | None = None) -> Table:

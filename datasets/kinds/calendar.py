@@ -9,7 +9,7 @@ from failfit.datasets.cells.units import DAY, SECONDS
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds import counts, times
 from failfit.datasets.kinds.reader import Reader
-from failfit.datasets.table import Column, distinct, quoted
+from failfit.datasets.table import Column, quoted
 from failfit.models.errors import InputError
 from failfit.models.logs import CountsLog, TimesLog
 from failfit.models.results import Floats, Integers
@@ -151,7 +151,7 @@ def _describe(reader: Reader) -> None:
 
 
 def _doubtful_rows(column: Column) -> str | None:
-    texts, places = distinct(column.cells.tolist())
+    texts, places = column.distinct
     doubtful = {place: found[0] for place, text in enumerate(texts) if (found := _NOT_A_FAILURE.search(text))}
     if not doubtful:
         return None

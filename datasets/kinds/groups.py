@@ -94,7 +94,7 @@ def results(reader: Reader) -> TrialsLog:
 
 def _names_trials(reader: Reader) -> bool:
     """Whether a column such as "Unit" or "Test" names each trial, and not groups of them."""
-    return reader.term("group") != "group" and len(set(reader["group"].cells.tolist())) == reader.size
+    return reader.term("group") != "group" and reader["group"].variety == reader.size
 
 
 def _offer_groups(reader: Reader) -> None:

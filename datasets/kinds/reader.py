@@ -114,7 +114,7 @@ class Reader:
         for column in self.table.columns:
             named = column.name.casefold() in ("unit", "units", "einheit", "time unit", "time_unit", "uom")
             if named and column.name not in self.names.values() and (unit := known_unit(str(column.cells[0]))):
-                texts, places = distinct(column.cells.tolist())
+                texts, places = column.distinct
                 other = np.array([known_unit(text) != unit for text in texts])[places]
                 column.refuse(other, f"is not {unit}, as in the first row. Give all times in one unit.")
                 return unit
@@ -136,7 +136,7 @@ class Reader:
         """The names in a column in order of first appearance, and each row's place among them."""
         column = self[role]
         column.require_filled()
-        texts, places = distinct(column.cells.tolist())
+        texts, places = column.distinct
         keys, merged = distinct([" ".join(text.casefold().split()) for text in texts])
         names = [texts[first] for first in np.unique(merged, return_index=True)[1].tolist()]
         if len(keys) < len(texts):
