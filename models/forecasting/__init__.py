@@ -1,0 +1,1 @@
+"""Forecasts of the next failure, and their backtest on the log itself."""
