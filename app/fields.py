@@ -14,7 +14,7 @@ FieldKind = Literal["number", "text", "choice", "boolean", "numbers", "texts", "
 _SCALARS = {"number", "integer", "string", "boolean", "null"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TextField:
     """`path` is the option's name, or for a part of one, such as `a.failures`, both names."""
 

@@ -3,7 +3,7 @@
 import bisect
 import math
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,6 +82,7 @@ class PlanRequest(Request):
 class OperatingCharacteristic(Result):
     """The chance of passing the test for each true failure probability or rate `x`."""
 
+    x_title: ClassVar[str] = "True failure probability or rate"
     x: Points
     acceptance: Points
 

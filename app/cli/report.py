@@ -18,7 +18,13 @@ _FLAGS = Flags(ReportOptions)
 
 
 def _run(
-    files: tuple[str, ...], sample: str | None, output: tuple[Path, ...], form: str | None, as_json: bool, **values: Any
+    files: tuple[str, ...],
+    sample: str | None,
+    output: tuple[Path, ...],
+    form: str | None,
+    chart: str | None,
+    as_json: bool,
+    **values: Any,
 ) -> None:
     """Analyse a failure log, and say what it shows.
 
@@ -40,10 +46,15 @@ def _run(
             report_on(bundled.data, options, bundled.file_name) if bundled else report_on(source_of(files), options)
         )
     for path, target in targets:
-        write_file(path, target.render(report))
-    click.echo(report.render("json" if as_json else form if form and not output else "text"), nl=False)
+        write_file(path, report.render(target.name, chart=chart))
+    if output:
+        click.echo(report.render("json" if as_json else "text"), nl=False)
+    else:
+        click.echo(report.render("json" if as_json else form or "text", chart=chart), nl=False)
     if output and not as_json:
         echo_text("".join(f"\nWrote {path}" for path in output) + "\n")
+    if not report.passed:
+        raise click.exceptions.Exit(1)
 
 
 command = click.Command(
@@ -60,6 +71,7 @@ command = click.Command(
             help="Write the report to this file, in the format that its ending names. May be repeated.",
         ),
         click.Option(["--format", "form"], type=click.Choice(list(FORMATS)), help="The format, whatever the ending."),
+        click.Option(["--chart"], metavar="NAME", help="For SVG and PNG: this chart alone, such as mtbf."),
         json_flag(),
         *_FLAGS.options(),
     ],

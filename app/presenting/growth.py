@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from failfit.app.charts.growth import Stretch, cumulative_chart, duane_chart, mtbf_chart
+from failfit.app.charts.growth import cumulative_chart, duane_chart, mtbf_chart
 from failfit.app.presenting.fits import fit_title, fits_blocks, trend_blocks
 from failfit.app.presenting.page import Block, Bullets, Chart, Figure, Paragraph, Section
+from failfit.app.presenting.retrospective import retrospective_section, stretches, times
 from failfit.app.reporting.document import Observed, Report
 from failfit.app.reporting.phrases import Phrases, value
 from failfit.models.growth_models.results import Fit
@@ -14,16 +15,17 @@ def _figures(report: Report, lead: Fit, say: Phrases) -> Iterator[Figure]:
     average, alpha = report.fit("constant").mtbf, report.fit("duane").parameters.get("alpha")
     if lead.mtbf and lead.model != "constant":
         yield Figure("MTBF now", value(lead.mtbf, say.time), say.interval(lead.mtbf))
-        yield Figure("Average over the log", value(average, say.time), "all operating time over all failures")
     elif average:
         yield Figure("MTBF, taken as constant", value(average, say.time), say.interval(average))
+    if report.retrospective and (factor := report.retrospective.improvement_factor):
+        yield Figure("MTBF, last third over first", value(factor, times), say.interval(factor))
     if alpha and alpha.value is not None:
         yield Figure("Growth rate (Duane's alpha)", value(alpha), say.interval(alpha, from_zero=True))
 
 
 def _charts(report: Report, observed: Observed, lead: Fit, say: Phrases) -> Iterator[Chart]:
-    time, stretches = say.axis("Age" if observed.mean_cumulative else "Time"), list[Stretch]()
-    if lead.curves and report.log.failures:
+    time, shaded = say.axis("Age" if observed.mean_cumulative else "Time"), stretches(report.retrospective)
+    if lead.curves:
         name, constant = fit_title(lead), None if lead.model == "constant" else report.fit("constant").curves
         band = "the mean number of failures per system" if observed.mean_cumulative else "the expected number"
         yield Chart(
@@ -31,14 +33,15 @@ def _charts(report: Report, observed: Observed, lead: Fit, say: Phrases) -> Iter
             "Failures over time",
             "A curve that flattens means that failures become rarer; one that steepens, more frequent. "
             f"The band holds {band} at {say.level}, point by point.",
-            cumulative_chart(observed, name, lead.curves, time=time, constant=constant, stretches=stretches),
+            cumulative_chart(observed, name, lead.curves, time=time, constant=constant, stretches=shaded),
         )
-        yield Chart(
-            "mtbf",
-            "Mean time between failures (MTBF)",
-            f"Higher is better. The band holds the mean at {say.level}; single gaps scatter far more widely than that.",
-            mtbf_chart(observed, name, lead.curves, time=time, mtbf=say.axis("MTBF"), stretches=stretches),
-        )
+        if report.log.failures:
+            yield Chart(
+                "mtbf",
+                "Mean time between failures (MTBF)",
+                f"Higher is better. The band holds the mean at {say.level}; single gaps scatter far more widely than that.",
+                mtbf_chart(observed, name, lead.curves, time=time, mtbf=say.axis("MTBF"), stretches=shaded),
+            )
     duane = report.fit("duane")
     if duane.curves and duane.status == "ok":
         yield Chart(
@@ -65,6 +68,7 @@ def growth_page(report: Report, say: Phrases) -> tuple[list[Figure], list[Sectio
     lead = report.fit(recommended.model, recommended.method)
     sections = [
         Section("What the data show", list(_charts(report, observed, lead, say))),
+        *([retrospective_section(report.retrospective, say)] if report.retrospective else []),
         Section("The model behind these figures", _model(lead, recommended.reason, say), in_summary=True),
         Section("All models", fits_blocks(report.fits, lead, say), folded=True),
         Section("Trend tests", trend_blocks(trend, say), folded=True),

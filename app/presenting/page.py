@@ -17,6 +17,14 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Check:
+    """A requirement's outcome."""
+
+    text: str
+    passed: bool
+
+
+@dataclass(frozen=True)
 class Paragraph:
     kind: ClassVar[str] = "paragraph"
     text: str
@@ -76,6 +84,7 @@ class Page:
     headline: str
     tone: Tone = "neutral"
     figures: Sequence[Figure] = ()
+    checks: Sequence[Check] = ()
     cautions: Sequence[str] = ()
     sections: Sequence[Section] = ()
 

@@ -5,7 +5,7 @@ import json
 
 from failfit.app.presenting.groups import groups_page
 from failfit.app.presenting.growth import growth_page
-from failfit.app.presenting.page import Bullets, Page, Section, Table, Tone
+from failfit.app.presenting.page import Bullets, Check, Page, Section, Table, Tone
 from failfit.app.reporting.document import Report
 from failfit.app.reporting.phrases import Phrases
 from failfit.models.wording import count
@@ -39,6 +39,7 @@ def present(report: Report) -> Page:
         subtitle=_subtitle(report, say),
         headline=report.verdict.text,
         tone=_TONES.get(report.verdict.code, "neutral"),
+        checks=[Check(judged.verdict.text, judged.shown) for judged in report.requirements],
         cautions=report.cautions,
     )
     figures, sections = (growth_page if report.trend else groups_page)(report, say)

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from failfit.app.analyses import Entry
-from failfit.app.presenting.page import Block, Bullets, Figure, Page, Section, Table
+from failfit.app.charts.series import series_chart
+from failfit.app.presenting.page import Bullets, Chart, Figure, Page, Section, Table
 from failfit.app.reporting.phrases import span, value
-from failfit.models.results import Estimate, Result, Verdict
+from failfit.models.results import Curve, Estimate, Result, Verdict
 from failfit.models.wording import number, percent
 
 _WORDS = {"mtbf": "MTBF", "mttf": "MTTF", "aic": "AIC", "p": "p", "a": "A", "b": "B", "cdf": "CDF"}
@@ -64,7 +65,21 @@ def _listed(name: str, items: Sequence[Any]) -> Table:
     return Table(caption, [title_of(c) for c in columns], [[_cell(row.get(c)) for c in columns] for row in rows])
 
 
-def present_result(entry: Entry, result: Result, charts: Sequence[Block] = ()) -> Page:
+def _charts(parts: dict[str, Any], prefix: str = "") -> Iterator[Chart]:
+    for name, item in parts.items():
+        inner = _parts(item) or {}
+        if "x" not in inner:
+            yield from _charts(inner, f"{prefix}{name}-")
+        elif inner["x"]:
+            series = {
+                title_of(key): values for key, values in inner.items() if isinstance(values, tuple) and key != "x"
+            }
+            banded = isinstance(item, Curve) and item.lower != item.upper
+            spec = series_chart(inner["x"], series, x_title=getattr(item, "x_title", "Time"), y_title=title_of(name))
+            yield Chart(prefix + name, title_of(name), "The band is the interval, point by point." * banded, spec)
+
+
+def present_result(entry: Entry, result: Result) -> Page:
     parts = _parts(result) or {}
     level = f" at {percent(parts['confidence'])}" if parts.get("confidence") else ""
     figures, rows, lists = [], [], []
@@ -82,7 +97,7 @@ def present_result(entry: Entry, result: Result, charts: Sequence[Block] = ()) -
             rows.append((title_of(name), _cell(item[:_MOST_ROWS] if isinstance(item, tuple) else item)))
     verdict = parts.get("verdict")
     sections = [
-        Section("Charts", charts),
+        Section("Charts", list(_charts(parts))),
         Section("Details", [Table("", ("Item", "Value"), rows)], in_summary=True),
         *lists,
         Section("Notes", [Bullets(parts.get("notes", ()))], in_summary=True),

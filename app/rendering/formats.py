@@ -1,5 +1,6 @@
 """The table of formats that a report can be written in, for the command, the service and Python alike."""
 
+import importlib
 import json
 import os
 from collections.abc import Callable
@@ -13,10 +14,13 @@ from failfit.models.wording import listing
 if TYPE_CHECKING:
     from failfit.app.reporting.document import Report
 
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
 
 @dataclass(frozen=True)
 class Format:
     name: str
+    title: str
     suffix: str
     media_type: str
     render: Callable[["Report"], bytes]
@@ -26,27 +30,22 @@ def json_bytes(document: Any) -> bytes:
     return json.dumps(document, allow_nan=False).encode() + b"\n"
 
 
-# Each renderer imports what it needs when it is called: a JSON report loads no chart or template engine.
-def _html(report: "Report") -> bytes:
-    from failfit.app.presenting.report import present
-    from failfit.app.rendering.html import page_html
-
-    return page_html(present(report)).encode(errors="replace")
-
-
-def _text(report: "Report") -> bytes:
-    from failfit.app.presenting.report import present
-    from failfit.app.rendering.text import page_text
-
-    return page_text(present(report)).encode()
+def _lazily(name: str) -> Callable[["Report"], bytes]:
+    """A JSON report loads no chart or template engine."""
+    return lambda report: getattr(importlib.import_module("failfit.app.rendering.files"), name)(report)
 
 
 FORMATS = {
     entry.name: entry
     for entry in (
-        Format("json", ".json", "application/json", lambda report: json_bytes(report.to_dict())),
-        Format("html", ".html", "text/html; charset=utf-8", _html),
-        Format("text", ".txt", "text/plain; charset=utf-8", _text),
+        Format("html", "Web page", ".html", "text/html; charset=utf-8", _lazily("html")),
+        Format("pdf", "PDF", ".pdf", "application/pdf", _lazily("pdf")),
+        Format("xlsx", "Excel workbook", ".xlsx", _XLSX, _lazily("xlsx")),
+        Format("json", "JSON", ".json", "application/json", lambda report: json_bytes(report.to_dict())),
+        Format("csv", "Curves or groups as CSV", ".csv", "text/csv; charset=utf-8", _lazily("csv")),
+        Format("svg", "Charts as SVG", ".svg", "image/svg+xml", _lazily("svg")),
+        Format("png", "Charts as PNG", ".png", "image/png", _lazily("png")),
+        Format("text", "Summary as text", ".txt", "text/plain; charset=utf-8", _lazily("text")),
     )
 }
 

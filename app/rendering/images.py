@@ -1,11 +1,25 @@
 """A chart as an image, drawn without a browser or a network."""
 
 import re
+from collections.abc import Sequence
 
+from failfit.app.charts.layers import label
 from failfit.app.presenting.page import Chart
 
 _TAG = re.compile(r"<[^>]+>")
 _IDENTIFIER = re.compile(r'( id="|="url\(#)')
+
+
+def stacked(charts: Sequence[Chart]) -> Chart:
+    """Charts above each other, each under its title, as one."""
+    shared = {key: charts[0].spec[key] for key in ("$schema", "background", "config")}
+    views = [
+        {key: part for key, part in chart.spec.items() if key not in (*shared, "autosize")}
+        | {"title": {"text": label(chart.title), "anchor": "start", "fontSize": 15}}
+        for chart in charts
+    ]
+    apart = {"scale": {"color": "independent"}, "legend": {"color": "independent"}}
+    return Chart("charts", "Charts", "", shared | {"vconcat": views, "spacing": 36, "resolve": apart, "padding": 16})
 
 
 def chart_svg(chart: Chart) -> str:

@@ -41,6 +41,7 @@ def page_text(page: Page) -> str:
     parts = [
         [_wrapped(f"{page.title}: {page.subtitle}")] if page.subtitle else [],
         [_wrapped(page.headline)],
+        [_wrapped(check.text, "PASS  " if check.passed else "FAIL  ", " " * 6) for check in page.checks],
         list(_columns([(figure.label, figure.value, figure.detail) for figure in page.figures])),
         [_wrapped(caution, "  ! ", "    ") for caution in page.cautions],
     ]

@@ -13,10 +13,12 @@ from pydantic import TypeAdapter
 
 from failfit.models.comparisons.many_groups import GroupTest
 from failfit.models.comparisons.two_groups import Comparison
+from failfit.models.gate import Judgement
 from failfit.models.growth_models.results import Fit, Trend
 from failfit.models.logs import Kind, Terminated
 from failfit.models.posteriors.results import Posterior
 from failfit.models.results import Curve, Estimate, Points, Result, Verdict
+from failfit.models.retrospective.looking_back import Retrospective
 
 SCHEMA_VERSION = 1
 
@@ -104,7 +106,9 @@ class Report(Result):
     reliability: Estimate | None = None
     rate: Estimate | None = None
     mtbf: Estimate | None = None
+    requirements: tuple[Judgement, ...] = ()
     trend: Trend | None = None
+    retrospective: Retrospective | None = None
     recommended: Recommendation | None = None
     fits: tuple[Fit, ...] = ()
     observed: Observed | None = None
@@ -122,6 +126,11 @@ class Report(Result):
         """The report whose `to_dict()` was `document`, from this or any earlier release."""
         return _adapter().validate_python(document)
 
+    @property
+    def passed(self) -> bool:
+        """Whether every requirement is shown."""
+        return all(judgement.shown for judgement in self.requirements)
+
     def fit(self, model: str, method: str | None = None) -> Fit:
         """The fit of `model`, by `method` or else by its default one."""
         for fit in self.fits:
@@ -129,17 +138,22 @@ class Report(Result):
                 return fit
         raise LookupError(f"The report has no fit of {model!r}{f' by {method!r}' if method else ''}.")
 
-    def render(self, format: str = "html") -> bytes:
-        """The report as a file's content; `format` is one of those of `failfit report --format`."""
+    def render(self, format: str = "html", *, chart: str | None = None) -> bytes:
+        """The report as html, pdf, xlsx, json, csv, svg, png or text. For svg and png, `chart` picks one by name."""
         from failfit.app.rendering.formats import format_named
 
-        return format_named(format).render(self)
+        form = format_named(format)
+        if chart is None:
+            return form.render(self)
+        from failfit.app.rendering.files import one_chart
 
-    def save(self, path: str | Path) -> None:
+        return one_chart(self, chart, form.name)
+
+    def save(self, path: str | Path, *, chart: str | None = None) -> None:
         """Write the report in the format that the file's ending names."""
         from failfit.app.rendering.formats import format_of, write_file
 
-        write_file(Path(path), format_of(Path(path)).render(self))
+        write_file(Path(path), self.render(format_of(Path(path)).name, chart=chart))
 
     def __str__(self) -> str:
         return self.render("text").decode()

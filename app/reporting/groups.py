@@ -3,6 +3,7 @@
 from failfit.app.reporting.document import Group, LogSummary, Provenance, Report
 from failfit.app.reporting.options import ReportOptions
 from failfit.app.reporting.phrases import Phrases, span, value
+from failfit.app.reporting.requirements import judge_groups, requirements_for
 from failfit.models.binomial import probability_estimate
 from failfit.models.comparisons.many_groups import compare_groups
 from failfit.models.comparisons.two_groups import CompareRequest, compare
@@ -55,9 +56,11 @@ def _cautions(total: Evidence, verdict: Verdict) -> tuple[str, ...]:
 def groups_report(log: GroupsLog, options: ReportOptions, summary: LogSummary, provenance: Provenance) -> Report:
     groups, total, tails = evidence_by_group(log), total_evidence(log), options.tails
     overall = _group(total, tails)
+    say = Phrases(log.unit, options.confidence)
+    requirements = tuple(judge_groups(log, wanted, say) for wanted in requirements_for(log, options))
     comparison = group_test = posterior = None
     if len(groups) == 1:
-        verdict = _estimate_verdict(total, total.estimate(tails), Phrases(log.unit, options.confidence))
+        verdict = _estimate_verdict(total, total.estimate(tails), say)
         posterior = conjugate_posterior(
             total.failures, total.size, pass_fail=total.pass_fail, prior=Prior(), limit=None, interval=options
         )
@@ -79,6 +82,7 @@ def groups_report(log: GroupsLog, options: ReportOptions, summary: LogSummary, p
         reliability=passed,
         rate=overall.rate,
         mtbf=overall.mtbf,
+        requirements=requirements,
         groups=tuple(_group(group, tails) for group in groups),
         comparison=comparison,
         group_test=group_test,

@@ -1,20 +1,20 @@
 """The report on a log over time: one system's failure times, counts by period, or a fleet."""
 
+import math
 from collections.abc import Iterator, Sequence
 
-from failfit.app.reporting.document import LogSummary, Provenance, Recommendation, Report
+from failfit.app.reporting.document import LogSummary, Provenance, Report
+from failfit.app.reporting.fitting import Fitted, fit_all, fit_settings, rate_bound
 from failfit.app.reporting.observed import observed
 from failfit.app.reporting.options import ReportOptions
 from failfit.app.reporting.phrases import Phrases
-from failfit.app.reporting.recommendation import fits_poorly, recommend
-from failfit.models.errors import InputError
-from failfit.models.growth_models.catalogue import MODELS, fit_log
-from failfit.models.growth_models.model import FitSettings
-from failfit.models.growth_models.results import Fit, Trend
-from failfit.models.growth_models.trend import trend as test_trend
+from failfit.app.reporting.recommendation import fits_poorly, follows
+from failfit.app.reporting.requirements import judge_growth, requirements_for
+from failfit.models.growth_models.catalogue import MODELS
+from failfit.models.growth_models.results import Fit
 from failfit.models.logs import GrowthLog
-from failfit.models.progress import announce
 from failfit.models.results import Estimate, Verdict
+from failfit.models.retrospective.looking_back import Retrospective, look_back
 from failfit.models.wording import count, number
 
 _FEW_FAILURES = 10
@@ -26,29 +26,16 @@ _ASSUMPTIONS = (
 _FLEET = "The systems are alike: at the same age, each has the same failure rate."
 
 
-def _all_fits(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> list[Fit]:
-    """Every model by every method that needs nothing more than the log."""
-    left_out = {"bayes"} | ({"fixed"} if options.alpha is None else set())
-    wanted = [
-        (model.name, method)
-        for model in MODELS.values()
-        for method, kinds in model.estimators.items()
-        if log.kind in kinds and method not in left_out
-    ]
-    fits: list[Fit] = []
-    for model, method in wanted:
-        announce("Fitting models", len(fits) / len(wanted))
-        fits.append(fit_log(log, model, method, settings))
-    return fits
-
-
-def _verdict(log: GrowthLog, trend: Trend, fit: Fit, mtbf: Estimate, say: Phrases) -> Verdict:
+def _verdict(log: GrowthLog, fitted: Fitted, mtbf: Estimate, say: Phrases) -> Verdict:
+    trend, fit = fitted.trend, fitted.lead
     failures = count(log.total_failures, "failure") if log.total_failures else "no failure"
     averaged = fit.model == "constant" or fit.status == "no_growth"
     level = f"the MTBF {'averaged over the log is' if averaged else 'is now'} {say.about(mtbf)}"
+    turned = not averaged and not follows(fit, fitted.of("constant"), trend)
+    joint = " over the log as a whole, but lately that seems to have turned, and" if turned else ", and"
     text = {
-        "improving": f"Reliability improved: failures became rarer, and {level}.",
-        "deteriorating": f"Reliability got worse: failures became more frequent, and {level}.",
+        "improving": f"Reliability improved: failures became rarer{joint} {level}.",
+        "deteriorating": f"Reliability got worse: failures became more frequent{joint} {level}.",
         "no_trend_shown": f"These {failures} do not show a trend either way, though one may exist; {level}.",
         "too_little_data": f"With {failures} in {say.time(log.total_exposure)}, a trend cannot be judged; {level}.",
     }[trend.code]
@@ -80,44 +67,50 @@ def _cautions(log: GrowthLog, fits: Sequence[Fit], lead: Fit, say: Phrases) -> I
         )
 
 
-def _recommendation(chosen: Fit | None, fits: Sequence[Fit], trend: Trend) -> Recommendation:
-    if chosen and chosen.mtbf:
-        return Recommendation(chosen.model, chosen.method, "You chose this model.")
-    own = recommend(fits, trend)
-    if chosen:
-        return Recommendation(own.model, own.method, f"The model you chose could not be fitted. {own.reason}")
-    return own
+def _since_the_change(retrospective: Retrospective | None, say: Phrases) -> Iterator[str]:
+    if retrospective and retrospective.stages and (last := retrospective.stages[-1]).mtbf:
+        yield (
+            f"The rate changed suddenly at about {say.time(last.start)}, which a smooth curve blurs. "
+            f"Since then the MTBF has averaged {say.about(last.mtbf)}."
+        )
+
+
+def _retrospective(log: GrowthLog, fitted: Fitted, options: ReportOptions) -> Retrospective | None:
+    if fitted.trend.code == "too_little_data":
+        return None
+    dispersion = fitted.lead.dispersion
+    return look_back(
+        log,
+        alpha=fitted.of("duane").parameters.get("alpha"),
+        scatter=dispersion.factor if dispersion and dispersion.widened else 1.0,
+        confidence=options.confidence,
+        seed=options.seed,
+    )
 
 
 def growth_report(log: GrowthLog, options: ReportOptions, summary: LogSummary, provenance: Provenance) -> Report:
-    if options.method and not options.model:
-        raise InputError("`method` says how to fit one model. Give `model` too.", option="model", choices=list(MODELS))
-    settings = FitSettings(
-        tails=options.tails,
-        alpha=options.alpha,
-        window=options.window,
-        resolution=options.resolution,
-        target_mtbf=options.target_mtbf,
-        seed=options.seed,
-    )
-    method = options.method or ("fixed" if options.model == "duane" and options.alpha is not None else None)
-    chosen = fit_log(log, options.model, method, settings) if options.model else None
-    fits = {(fit.model, fit.method): fit for fit in [*_all_fits(log, options, settings), *filter(None, [chosen])]}
-    trend, say = test_trend(log, options.confidence), Phrases(log.unit, options.confidence)
-    recommended = _recommendation(chosen, list(fits.values()), trend)
-    lead = fits[recommended.model, recommended.method]
-    assert lead.mtbf, "the constant rate always has an MTBF, and no other fit is recommended without one"
+    wanted, say = requirements_for(log, options), Phrases(log.unit, options.confidence)
+    fitted = fit_all(log, options, fit_settings(options))
+    lead, retrospective = fitted.lead, _retrospective(log, fitted, options)
+    assert lead.mtbf, "the constant rate always has an MTBF, and no other fit leads without one"
+    upper = rate_bound(log, options, fitted.recommended) if wanted else math.inf
+    # Sampling each trial extension would take minutes, so the test time still needed comes from the likelihood.
+    quick = options.model_copy(update={"method": None}) if options.samples else options
     return Report(
         log=summary,
-        verdict=_verdict(log, trend, lead, lead.mtbf, say),
+        verdict=_verdict(log, fitted, lead.mtbf, say),
         confidence=options.confidence,
         rate=lead.mtbf.inverted(),
         mtbf=lead.mtbf,
-        trend=trend,
-        recommended=recommended,
-        fits=tuple(fits.values()),
+        requirements=tuple(
+            judge_growth(log, one, upper, lambda longer: rate_bound(longer, quick), say) for one in wanted
+        ),
+        trend=fitted.trend,
+        retrospective=retrospective,
+        recommended=fitted.recommended,
+        fits=fitted.fits,
         observed=observed(log, options.tails),
-        cautions=tuple(_cautions(log, list(fits.values()), lead, say)),
+        cautions=(*_cautions(log, fitted.fits, lead, say), *_since_the_change(retrospective, say)),
         assumptions=(MODELS[lead.model].idea, *_ASSUMPTIONS, *([_FLEET] if log.kind == "fleet" else [])),
         provenance=provenance,
     )

@@ -6,6 +6,7 @@ from failfit.app.reporting.document import Observed, Series
 from failfit.models.growth_models.mean_cumulative import mean_cumulative
 from failfit.models.logs import CountsLog, FleetLog, GrowthLog
 from failfit.models.results import MAX_CURVE_POINTS, Floats, Integers, points, thinned
+from failfit.models.retrospective.cells import exposure_by
 from failfit.models.tails import Tails
 
 _FLEET_STRETCHES = 30
@@ -19,10 +20,7 @@ def _gaps(x: Floats, exposure: Floats, failures: Integers, most: int = MAX_CURVE
 
 
 def _fleet(log: FleetLog, tails: Tails) -> Observed:
-    ends = np.sort(log.ends)
-    retired = np.searchsorted(ends, log.times)
-    exposure = np.append(0, np.cumsum(ends))[retired] + (ends.size - retired) * log.times
-    gaps = _gaps(log.times, exposure, np.arange(1, log.times.size + 1), _FLEET_STRETCHES)
+    gaps = _gaps(log.times, exposure_by(log, log.times), np.arange(1, log.times.size + 1), _FLEET_STRETCHES)
     curve = mean_cumulative(log, tails)
     return Observed(Series(curve.x, curve.value), gaps, log.total_failures > _FLEET_STRETCHES, curve)
 

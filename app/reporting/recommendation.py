@@ -9,7 +9,7 @@ from failfit.models.growth_models.results import Fit, Trend
 # more, because the best of many curves beats it by a little even where nothing changes.
 _TIE, _CLEAR = 2.0, 8.0
 POOR_FIT = 0.01
-# Among ties, prefer exact intervals, and a model that does not promise an end to the faults.
+# Among ties, prefer one that follows the trend; then exact intervals, and no promised end to the faults.
 _PREFERRED = ("duane", "geometric", "musa-okumoto")
 
 
@@ -17,7 +17,7 @@ def fits_poorly(fit: Fit) -> bool:
     return fit.goodness_of_fit is not None and fit.goodness_of_fit.p_value < POOR_FIT
 
 
-def _follows(fit: Fit, constant: Fit, trend: Trend) -> bool:
+def follows(fit: Fit, constant: Fit, trend: Trend) -> bool:
     """Whether a fit ends on the side of the average MTBF that the trend points to."""
     now, average = (found.mtbf.value if found.mtbf else None for found in (fit, constant))
     if now is None or average is None:
@@ -28,11 +28,7 @@ def _follows(fit: Fit, constant: Fit, trend: Trend) -> bool:
 def recommend(fits: Sequence[Fit], trend: Trend) -> Recommendation:
     """The constant rate unless the log shows a change; then the best-supported curve."""
     constant = next(fit for fit in fits if fit.model == "constant")
-    curves = [
-        fit
-        for fit in fits
-        if fit is not constant and fit.method == "mle" and fit.status == "ok" and _follows(fit, constant, trend)
-    ]
+    curves = [fit for fit in fits if fit is not constant and fit.method == "mle" and fit.status == "ok"]
     aic = {fit.model: fit.aic for fit in curves if fit.aic is not None}
     trend_shown = trend.code in ("improving", "deteriorating")
     if not aic:
@@ -44,9 +40,12 @@ def recommend(fits: Sequence[Fit], trend: Trend) -> Recommendation:
     if not trend_shown and (constant.aic is None or constant.aic - aic[best] < _CLEAR * scatter):
         reason = "No trend is shown, and no curve describes the log clearly better than a constant rate."
         return Recommendation("constant", "mle", reason)
-    tied = [fit.model for fit in curves if fit.model in aic and aic[fit.model] - aic[best] < _TIE * scatter]
-    model = next((model for model in _PREFERRED if model in tied), best)
+    tied = [fit for fit in curves if fit.model in aic and aic[fit.model] - aic[best] < _TIE * scatter]
+    rank = {model: place for place, model in enumerate(_PREFERRED)}
+    model = min(
+        tied, key=lambda fit: (not follows(fit, constant, trend), rank.get(fit.model, len(rank)), aic[fit.model])
+    ).model
     reason = "It describes this log best, allowing for its number of parameters (lowest AIC)."
     if model != best:
-        reason = "It describes this log about as well as the best model (by AIC), and assumes no end to the faults."
+        reason = "It describes this log about as well as the best model (by AIC), and assumes less."
     return Recommendation(model, "mle", reason)

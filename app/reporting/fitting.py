@@ -1,0 +1,85 @@
+"""Fitting every model to a log, and picking the one to lead with."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+
+from failfit.app.reporting.document import Recommendation
+from failfit.app.reporting.options import ReportOptions
+from failfit.app.reporting.recommendation import recommend
+from failfit.models.errors import InputError
+from failfit.models.growth_models.catalogue import MODELS, fit_log
+from failfit.models.growth_models.model import FitSettings
+from failfit.models.growth_models.results import Fit, Trend
+from failfit.models.growth_models.trend import trend
+from failfit.models.logs import GrowthLog
+from failfit.models.progress import announce
+from failfit.models.tails import Tails
+
+
+@dataclass(frozen=True)
+class Fitted:
+    trend: Trend
+    fits: tuple[Fit, ...]
+    recommended: Recommendation
+
+    def of(self, model: str, method: str = "mle") -> Fit:
+        return next(fit for fit in self.fits if (fit.model, fit.method) == (model, method))
+
+    @property
+    def lead(self) -> Fit:
+        return self.of(self.recommended.model, self.recommended.method)
+
+
+def fit_settings(options: ReportOptions) -> FitSettings:
+    return FitSettings(
+        tails=options.tails,
+        alpha=options.alpha,
+        window=options.window,
+        resolution=options.resolution,
+        target_mtbf=options.target_mtbf,
+        seed=options.seed,
+    )
+
+
+def _chosen(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fit | None:
+    if not options.model:
+        if options.method:
+            detail = "`method` says how to fit one model. Give `model` too."
+            raise InputError(detail, option="model", choices=list(MODELS))
+        return None
+    method = options.method or ("fixed" if options.model == "duane" and options.alpha is not None else None)
+    return fit_log(log, options.model, method, settings)
+
+
+def fit_all(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fitted:
+    """Every model by every method that needs nothing more than the log, and the one that was asked for."""
+    chosen, left_out = _chosen(log, options, settings), {"bayes"} | ({"fixed"} if options.alpha is None else set())
+    asked = {(chosen.model, chosen.method): chosen} if chosen else {}
+    wanted = [
+        (model.name, method)
+        for model in MODELS.values()
+        for method, kinds in model.estimators.items()
+        if (log.kind in kinds and method not in left_out) or (model.name, method) in asked
+    ]
+    fits: list[Fit] = []
+    for key in wanted:
+        announce("Fitting models", len(fits) / len(wanted))
+        fits.append(asked.get(key) or fit_log(log, *key, settings))
+    direction = trend(log, options.confidence)
+    recommended = recommend(fits, direction)
+    if chosen and chosen.mtbf and chosen.status != "not_converged":
+        recommended = Recommendation(chosen.model, chosen.method, "You chose this model.")
+    elif chosen:
+        reason = f"The model you chose could not be fitted, so this one stands in. {recommended.reason}"
+        recommended = dataclasses.replace(recommended, reason=reason)
+    return Fitted(direction, tuple(fits), recommended)
+
+
+def rate_bound(log: GrowthLog, options: ReportOptions, lead: Recommendation | None = None) -> float:
+    """The one-sided upper bound on the rate now, by `lead` or else by the model that a report would lead with."""
+    one_sided = Tails.of(options.confidence, "upper")
+    lean = dataclasses.replace(fit_settings(options), curves=False, goodness_of_fit=False, target_mtbf=None)
+    lead = lead or fit_all(log, options, dataclasses.replace(lean, intervals=False)).recommended
+    mtbf = fit_log(log, lead.model, lead.method, dataclasses.replace(lean, tails=one_sided)).mtbf
+    return 1 / mtbf.lower if mtbf and mtbf.lower else math.inf

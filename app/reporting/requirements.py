@@ -1,0 +1,80 @@
+"""`require`: each requirement judged against the log, with what it would take to pass."""
+
+from collections.abc import Callable
+
+from failfit.app.reporting.options import ReportOptions
+from failfit.app.reporting.phrases import Phrases
+from failfit.models.errors import InputError
+from failfit.models.evidence import evidence_by_group, total_evidence
+from failfit.models.gate import Judgement, Requirement, clean_testing, least_extension, upper_bound
+from failfit.models.logs import CountsLog, FleetLog, GroupsLog, GrowthLog, Log, TimesLog, TrialsLog
+from failfit.models.results import Verdict, finite
+from failfit.models.wording import count, number, percent
+
+_NAMES = {"mtbf": "MTBF", "rate": "failure rate", "probability": "chance of failing", "reliability": "reliability"}
+
+
+def requirements_for(log: Log, options: ReportOptions) -> list[Requirement]:
+    requirements = [Requirement.parse(text) for text in options.require]
+    for requirement in requirements:
+        if requirement.pass_fail != isinstance(log, TrialsLog):
+            able = "`probability` or `reliability`" if isinstance(log, TrialsLog) else "`mtbf` or `rate`"
+            detail = f"A log of kind `{log.kind}` says nothing of `{requirement.measure}`. Require {able}."
+            raise InputError(detail, option="require")
+    return requirements
+
+
+def judgement(
+    requirement: Requirement,
+    upper: float,
+    more: float | None,
+    say: Phrases,
+    *,
+    group: str | None = None,
+    where: str = "",
+) -> Judgement:
+    """In words: `upper` bounds the failure probability or rate, and `more` is the clean testing still needed."""
+    shown, bound = requirement.shown_by(upper), finite(requirement.converted(upper))
+    amount = percent(bound or 0.0, 4) if requirement.pass_fail else number(bound, 4)
+    amount += {"mtbf": f" {say.units}", "rate": f" (1/{say.units})"}.get(requirement.measure, "")
+    subject = _NAMES[requirement.measure] + (f" of “{group}”, the weakest group," if group else "")
+    side = "at least" if requirement.measure in ("mtbf", "reliability") else "at most"
+    text = f"{requirement.text} is {'shown' if shown else 'not shown'}: at {say.level} the {subject} is {side} {amount}"
+    if more:
+        effort = count(int(more), "trial") if requirement.pass_fail else say.time(more)
+        text += f"; another {effort} without a failure{where} would show it"
+    elif not shown:
+        text += "; no practical amount of further testing would show it"
+    trials = int(more) if more and requirement.pass_fail else None
+    verdict = Verdict("shown" if shown else "not_shown", f"{text}.")
+    return Judgement(requirement.text, shown, bound, verdict, group, trials, None if trials else more)
+
+
+def judge_groups(log: GroupsLog, requirement: Requirement, say: Phrases) -> Judgement:
+    """Every group has to pass: a good average must not hide a bad design."""
+    groups = [total_evidence(log)] if requirement.overall or len(log.groups) == 1 else evidence_by_group(log)
+    bounds = [upper_bound(group, say.confidence) for group in groups]
+    short = [group for group, upper in zip(groups, bounds, strict=True) if not requirement.shown_by(upper)]
+    needs = [clean_testing(requirement, group, say.confidence) for group in short]
+    more = None if None in needs else max(filter(None, needs), default=None)
+    where = f" on each of the {len(short):,} groups that fall short" if len(short) > 1 else ""
+    return judgement(requirement, max(bounds), more, say, group=groups[bounds.index(max(bounds))].name, where=where)
+
+
+def _extended(log: GrowthLog, more: float) -> GrowthLog:
+    """The log after `more` time without a failure; for a fleet, on each system."""
+    if isinstance(log, FleetLog):
+        return FleetLog(ends=log.ends + more, system=log.system, times=log.times)
+    if isinstance(log, CountsLog):
+        return CountsLog(times=log.times, counts=log.counts, end=log.end + more)
+    return TimesLog(intervals=log.intervals, end=log.end + more)
+
+
+def judge_growth(
+    log: GrowthLog, requirement: Requirement, upper: float, bound_of: Callable[[GrowthLog], float], say: Phrases
+) -> Judgement:
+    """`upper` bounds this log's rate now, and `bound_of` says what a report on a longer log would find."""
+    more = None
+    if not requirement.shown_by(upper):
+        more = least_extension(lambda time: requirement.shown_by(bound_of(_extended(log, time))), log.end)
+    return judgement(requirement, upper, more, say, where=" on each system" if isinstance(log, FleetLog) else "")

@@ -1,0 +1,1 @@
+"""Looking back: did the process improve the product, when, and by how much?"""
