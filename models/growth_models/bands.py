@@ -6,9 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from failfit.models.growth_models.quadrature import LogFactors, Quadrature
+from failfit.models.growth_models.quadrature import LogFactors, Spread
 from failfit.models.growth_models.results import Curves, Fit, Status
-from failfit.models.growth_models.simulation import Simulation
 from failfit.models.logs import GrowthLog
 from failfit.models.results import Curve, Estimate, Floats
 from failfit.models.tails import Tails
@@ -73,7 +72,7 @@ class Solution:
     theta: Floats
     expected: float
     tails: Tails
-    spread: Quadrature | Simulation | None
+    spread: Spread | None
     method: str = CALIBRATED
 
     def band(self, log_factors: LogFactors, levelled: ArrayLike = True, flipped: ArrayLike = False) -> Band:
@@ -90,13 +89,13 @@ class Solution:
         return Band.of(value, (np.minimum(lower, value), np.maximum(upper, value)), self.method)
 
 
-def curve_times(log: GrowthLog) -> Floats:
+def curve_times(log: GrowthLog, steps: int) -> Floats:
     """Times for smooth curves: even steps to the end, and closer ones back to the first failure for log-log charts."""
-    even = np.linspace(0, log.end, 51)[1:]
+    even = np.linspace(0, log.end, steps + 1)[1:]
     first = log.times[log.times.searchsorted(0, side="right") :][:1]
     if not first.size or first[0] >= even[0] * 0.999:
         return even
-    return np.concatenate([np.geomspace(first[0], even[0], 15)[:-1], even])
+    return np.concatenate([np.geomspace(first[0], even[0], steps * 3 // 10 + 1)[:-1], even])
 
 
 def curves(x: Floats, rate: Band, cumulative: Band, mtbf: Estimate) -> Curves:

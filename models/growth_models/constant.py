@@ -44,7 +44,7 @@ def maximum_likelihood(log: GrowthLog, settings: FitSettings) -> Fit:
         rate = replace(rate, method="quasi-poisson")
     mtbf, curves = rate.inverted().estimate(exact=exact), None
     if settings.curves:
-        x = bands.curve_times(log)
+        x = bands.curve_times(log, settings.curve_steps)
         curves = bands.curves(x, rate.times(np.ones(x.size)), rate.times(x), mtbf)
     return Fit(
         "constant",

@@ -146,7 +146,7 @@ def fixed(log: TimesLog, settings: FitSettings) -> Fit:
         if settings.goodness_of_fit:
             goodness = ProcessFit(PROCESS, log, settings, Peak(np.log([beta]), on_edge=True)).goodness_of_fit()
     if settings.curves:
-        x = bands.curve_times(log)
+        x = bands.curve_times(log, settings.curve_steps)
         curves = bands.curves(x, rate_at(x), expected.times(np.maximum((x / log.end) ** beta, 1e-300)), mtbf)
     given = Estimate(beta, beta, beta, "given", True) if settings.intervals else bands.point(beta)
     scale = Band(np.exp(np.log(expected.table) - beta * math.log(log.end)), expected.method).estimate(exact=True)

@@ -18,7 +18,7 @@ from failfit.models.growth_models.target import target_from_draws
 from failfit.models.logs import TimesLog
 from failfit.models.results import Estimate, Floats, Integers, thinned
 
-_CURVE_STEPS = 64
+_MOST_SPELLS = 256
 _LONG_BLOCKS = 96
 
 
@@ -31,6 +31,8 @@ class Steps:
     waiting_time: Callable[[Floats, float, Floats, int], Floats]
     """The expected time for the MTBF to rise from one value to a higher one, given θ and the number of failures."""
     limits: Floats
+    end_weight: float
+    """How much of a failure a set end counts as, in bounds. Chosen by simulation, to balance the two tails."""
 
 
 def fix_counts(failures: int, blocks: int = FINE_BLOCKS) -> tuple[Floats, Floats]:
@@ -47,7 +49,8 @@ def quiet_notes(log: TimesLog) -> Iterator[str]:
 class Gaps:
     """One model on one log. Functions of θ take it as (1, nodes)."""
 
-    def __init__(self, steps: Steps, log: TimesLog) -> None:
+    def __init__(self, steps: Steps, log: TimesLog, settings: FitSettings) -> None:
+        self._curve_steps = settings.curve_steps
         self.steps, self.log, self.failures = steps, log, log.total_failures
         self.shares = np.append(log.intervals, log.quiet_time) / log.end
         """Of the time observed, spent after 0, 1, ... n fixes."""
@@ -55,8 +58,11 @@ class Gaps:
     @cached_property
     def marks(self) -> Integers:
         """The failures at which curves have a point, counted from 1; more of them early, for log-log charts."""
-        early = np.geomspace(1, self.failures, 12).round().astype(np.int64)
-        return np.union1d(thinned(self.failures, _CURVE_STEPS) + 1, early)
+        times, steps = self.log.times, self._curve_steps
+        early = np.geomspace(1, self.failures, steps * 3 // 10).round().astype(np.int64)
+        chosen = times[np.union1d(thinned(self.failures, steps + 1), early - 1)]
+        # Of failures at one time, the last stands for all.
+        return np.unique(times.searchsorted(chosen[chosen > 0], side="right"))
 
     @cached_property
     def spells(self) -> tuple[Floats, Floats]:
@@ -80,24 +86,29 @@ class Gaps:
         top = logs.max(axis=1, keepdims=True)
         return np.asarray(-np.log(np.exp(logs - top) @ shares) - top[:, 0])
 
-    def shape_likelihood(self, theta: Floats) -> Floats:
-        """The log-likelihood of θ at the best level, up to a constant."""
-        fixes, counts = self._failed
-        return self._log_rate(fixes, theta) @ counts + self.failures * self.log_level(theta)
+    def _likelihood(self, fixes: Floats, counts: Floats, theta: Floats) -> Floats:
+        """The log-likelihood of θ at the best level, up to a constant, with `counts` failures after `fixes` fixes."""
+        return np.asarray(self._log_rate(fixes, theta) @ counts + counts.sum() * self.log_level(theta))
 
     def _scores(self, fixes: Floats, theta: Floats) -> Floats:
         here, there = np.split(self._log_rate(fixes, with_neighbours(theta)), 2)
         return (there - here) / STEP
 
-    def _information(self, theta: Floats) -> Floats:
-        fixes, counts = self._failed
+    def _information(self, fixes: Floats, counts: Floats, theta: Floats) -> Floats:
         scores = self._scores(fixes, theta)
-        return np.asarray((scores - (scores @ counts)[:, None] / self.failures) ** 2 @ counts)[:, None, None]
+        return np.asarray((scores - (scores @ counts)[:, None] / counts.sum()) ** 2 @ counts)[:, None, None]
 
     def evidence(self) -> Evidence:
-        """Given θ, the failures expected are Γ(n) if the n-th ended the log; else Jeffreys' Γ(n + ½) is taken."""
-        count = self.failures + (0.5 if self.log.quiet_time else 0)
-        return Evidence(self.shape_likelihood, self._information, self.steps.limits, count)
+        """Given θ, the failures expected are Γ(n) if the n-th ended the log.
+
+        At a set time Jeffreys' Γ(n + ½) is taken. The end then also counts as a failure for the shape, as it does
+        exactly in Duane's model; leaving it out makes the unfinished wait look like growth.
+        """
+        failed, count = self._failed, float(self.failures)
+        if self.log.quiet_time:
+            failed, count = (np.append(failed[0], count), np.append(failed[1], self.steps.end_weight)), count + 0.5
+        likelihood, information = partial(self._likelihood, *failed), partial(self._information, *failed)
+        return Evidence(likelihood, information, self.steps.limits, count, corrected=False)
 
     def goodness_of_fit(self, theta: Floats, estimated: bool) -> GoodnessOfFit | None:
         size = self.failures + bool(self.log.quiet_time)
@@ -110,7 +121,9 @@ class Gaps:
     def with_likelihood(self, fit: Fit, theta: Floats, settings: FitSettings) -> Fit:
         """What only a fit at the likelihood's peak can claim."""
         total = self.failures
-        height = float(self.shape_likelihood(theta[:, None])[0]) + total * (math.log(total / self.log.end) - 1)
+        height = float(self._likelihood(*self._failed, theta[:, None])[0]) + total * (
+            math.log(total / self.log.end) - 1
+        )
         goodness = self.goodness_of_fit(theta, fit.status == "ok") if settings.goodness_of_fit else None
         return replace(fit, log_likelihood=height, aic=bands.akaike(height, 2), goodness_of_fit=goodness)
 
@@ -132,7 +145,7 @@ class GapsFit:
 
     def _log_cumulative(self, marks: Integers, theta: Floats) -> Floats:
         fixes, shares = self.gaps.spells
-        if fixes.size > 4 * _CURVE_STEPS:
+        if fixes.size > _MOST_SPELLS:
             fixes, shares = condensed(fixes, shares, 16, fixes.searchsorted(marks - 0.5))
         logs = self.log_rates(fixes, theta)
         top = logs.max(axis=0)
@@ -142,9 +155,6 @@ class GapsFit:
     def curves(self, mtbf: Estimate, rates: Callable[[Floats], Band]) -> Curves:
         """At each failure's time, the rate after its fix, and the failures that the rates so far lead one to expect."""
         log, marks = self.gaps.log, self.gaps.marks
-        # Of failures at one time, the last stands for all.
-        marks = np.unique(log.times.searchsorted(log.times[marks - 1], side="right"))
-        marks = marks[log.times[marks - 1] > 0]
         x, fixes = log.times[marks - 1], marks.astype(float)
         if log.quiet_time:
             x, fixes = np.append(x, log.end), np.append(fixes, log.total_failures)

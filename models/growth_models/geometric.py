@@ -27,6 +27,7 @@ STEPS = Steps(
     # A geometric series: the gaps m, m/p, m/p² ... up to the target.
     waiting_time=lambda now, target, theta, failures: (target - now) / np.expm1(-theta / failures),
     limits=np.array([[-1e7], [1e7]]),
+    end_weight=0.7,
 )
 # Quantiles of the ratio are read off between nodes, which takes many; mixtures over the nodes converge with few.
 _RATIO_NODES = 801
@@ -70,14 +71,14 @@ def _peak(gaps: Gaps) -> float | None:
 def maximum_likelihood(log: TimesLog, settings: FitSettings) -> Fit:
     if log.total_failures < 2:
         return bands.too_few(STEPS.name, "mle", 2)
-    gaps = Gaps(STEPS, log)
+    gaps = Gaps(STEPS, log, settings)
     peak = _peak(gaps)
     if peak is None:
         return bands.too_few(STEPS.name, "mle", 1, "gap above zero in each half of the log")
     theta, exact = np.array([peak]), log.terminated == "failure"
     solution = of_ratio = Solution(theta, gaps.failures, settings.tails, None, "conditional")
     if settings.intervals:
-        evidence = replace(gaps.evidence(), corrected=False)
+        evidence = gaps.evidence()
         solution = replace(solution, spread=Quadrature(evidence, theta))
         of_ratio = replace(solution, spread=Quadrature(evidence, theta, _RATIO_NODES))
     fit = _fit(GapsFit(gaps, solution, gaps.log_level), "mle", settings, exact, of_ratio)
@@ -128,7 +129,7 @@ def regression(log: TimesLog, settings: FitSettings) -> Fit:
         simulation = Simulation(theta - errors[:1], log_level - errors[1])
         notes += [LONG_LOG_NOTE] if failures > MOST_SIMULATED else []
     solution = Solution(np.array([theta]), np.exp(log_level), settings.tails, simulation, SIMULATED)
-    fitted = GapsFit(Gaps(STEPS, log), solution, lambda theta: np.zeros(theta.shape[1]))
+    fitted = GapsFit(Gaps(STEPS, log, settings), solution, lambda theta: np.zeros(theta.shape[1]))
     fit = _fit(fitted, "regression", settings, not notes, solution)
     return replace(fit, notes=(*fit.notes, *notes))
 

@@ -14,9 +14,9 @@ from failfit.models.wording import number
 FEWEST_FAILURES = 5
 MOST_CELLS = 1000
 _WAVES = np.pi * np.arange(1, 21)
-_LEAST_EXPECTED = 2.5
+_LEAST_EXPECTED = 1.0
 # Generous, since bounds that were not widened when they should have been are the worse mistake.
-_WIDEN_BELOW = 0.1
+_WIDEN_BELOW = 0.2
 
 
 def cramer_von_mises(
@@ -91,13 +91,13 @@ class Scatter:
         if self.factor == 1:
             return ()
         return (
-            f"Counts vary from {between} to {between} more than this model allows "
+            f"Counts vary from {between} to {between} more than this model expects "
             f"({number(self.factor, 2)} times the variance), so the bounds were widened to match.",
         )
 
 
 def scatter(observed: Floats, expected: Floats, estimated: int) -> Scatter:
-    """Pearson's test of counts against Poisson scatter. Neighbours are pooled until each expects a few failures."""
+    """Pearson's test of counts against Poisson scatter. Neighbours are pooled until each expects a failure."""
     running, starts = expected.cumsum(), [0]
     while True:
         before = running[starts[-1] - 1] if starts[-1] else 0.0

@@ -52,12 +52,14 @@ def _margin(theta: Floats, side: int) -> Floats:
 
 
 def _log_faults(theta: Floats, _log_end: float = 0) -> Floats:
-    return -np.log(-np.expm1(-_margin(theta, 1)))
+    return np.where(theta[0] > 0, -np.log(-np.expm1(-_margin(theta, 1))), np.inf)
 
 
 def _log_inflection(theta: Floats, _log_end: float) -> Floats:
+    """Undetermined where b = 0."""
     margin = _margin(theta, -1)
-    return np.where(margin > 0, margin + np.log(-np.expm1(-margin)) + _log_faults(theta), -np.inf)
+    logs = np.where(margin > 0, margin + np.log(-np.expm1(-margin)) + _log_faults(theta), -np.inf)
+    return np.where(theta[0] >= 0, logs, np.nan)
 
 
 def _clip(theta: Floats) -> Floats:

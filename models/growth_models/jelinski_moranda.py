@@ -13,11 +13,12 @@ from scipy import optimize, special
 from failfit.models.growth_models import bands
 from failfit.models.growth_models.bands import Band, Solution
 from failfit.models.growth_models.climbing import climb
+from failfit.models.growth_models.edges import OUTSIDE_NOTE, FixedShape
 from failfit.models.growth_models.exponential_sums import chance_above
 from failfit.models.growth_models.gaps import Gaps, GapsFit, Steps, fix_counts, quiet_notes
 from failfit.models.growth_models.model import FitSettings, GrowthModel
 from failfit.models.growth_models.process import NO_GROWTH_NOTE, log_positive
-from failfit.models.growth_models.quadrature import Quadrature
+from failfit.models.growth_models.quadrature import Quadrature, Spread
 from failfit.models.growth_models.results import Fit, Status
 from failfit.models.logs import TimesLog
 from failfit.models.poisson import rate_bounds
@@ -52,7 +53,7 @@ def _waiting_time(now: Floats, target: float, theta: Floats, failures: int) -> F
     return np.where(theta > 0, wait, np.inf)
 
 
-STEPS = Steps("jelinski-moranda", _log_rate, _waiting_time, np.array([[-60.0], [60.0]]))
+STEPS = Steps("jelinski-moranda", _log_rate, _waiting_time, np.array([[-60.0], [60.0]]), end_weight=1)
 
 
 def _mean_fixes(gaps: Gaps) -> float:
@@ -74,10 +75,10 @@ def _likeliest_share(gaps: Gaps) -> float:
     return float(optimize.brentq(slope, 0, 1 / failures, xtol=1e-14 / failures))
 
 
-def _least_squares(log: TimesLog) -> tuple[float, float]:
+def _least_squares(log: TimesLog, settings: FitSettings) -> tuple[float, float]:
     """The share 1/N, and the first gap's mean. With hᵢ = 1/(1 − (i − 1)/N), the best fit has most (Σxh)²/Σh²."""
     failures, total = log.total_failures, float(log.times[-1])
-    fixes, shares = Gaps(STEPS, TimesLog(intervals=log.intervals) if log.quiet_time else log).spells
+    fixes, shares = Gaps(STEPS, TimesLog(intervals=log.intervals) if log.quiet_time else log, settings).spells
     failed, counts = fix_counts(failures)
 
     def sums(share: Floats | float, power: int) -> tuple[Floats, Floats]:
@@ -137,6 +138,14 @@ def _faults(fitted: GapsFit, share: float) -> Estimate:
     return Estimate(value, min(lower, value), max(upper, value), "pivot" if exact else solution.method, exact)
 
 
+def _spread(gaps: Gaps, theta: Floats, at_peak: bool, tails: Tails) -> Spread:
+    evidence = gaps.evidence()
+    quadrature = Quadrature(evidence, theta if at_peak else climb(evidence.log_likelihood, theta, STEPS.limits)[0])
+    if theta[0] == 0 and quadrature.weights @ (quadrature.theta[0] > 0) < max(tails):
+        return FixedShape(theta[:, None], evidence)
+    return quadrature
+
+
 def _fit(gaps: Gaps, method: str, share: float, first_mean: float | None, settings: FitSettings) -> Fit:
     """The fit at the share 1/N. Without the first gap's mean, the level is the likeliest for that share."""
     failures, log = gaps.failures, gaps.log
@@ -144,12 +153,8 @@ def _fit(gaps: Gaps, method: str, share: float, first_mean: float | None, settin
     expected = float(failures)
     if first_mean is not None:
         expected = log.end / first_mean * math.exp(-theta[0] - gaps.log_level(theta[:, None])[0])
-    quadrature = None
-    if settings.intervals:
-        evidence = gaps.evidence()
-        start = theta if method == "mle" and share else climb(evidence.log_likelihood, theta, STEPS.limits)[0]
-        quadrature = Quadrature(evidence, start)
-    fitted = GapsFit(gaps, Solution(theta, expected, settings.tails, quadrature), gaps.log_level)
+    spread = _spread(gaps, theta, method == "mle" and share > 0, settings.tails) if settings.intervals else None
+    fitted = GapsFit(gaps, Solution(theta, expected, settings.tails, spread), gaps.log_level)
 
     def rates(fixes: Floats) -> Band:
         band = fitted.rates(fixes)
@@ -171,7 +176,7 @@ def _fit(gaps: Gaps, method: str, share: float, first_mean: float | None, settin
         {"faults": faults, "rate_per_fault": fitted.solution.band(log_rate_per_fault, flipped=True).estimate()},
         mtbf=mtbfs.estimate(1),
         mtbf_last=mtbfs.estimate(0),
-        notes=_NOTES[status],
+        notes=_NOTES[status] + ((OUTSIDE_NOTE,) if isinstance(spread, FixedShape) else ()),
         faults_remaining=bands.shifted(faults, -failures),
     )
     fit = fitted.completed(fit, settings, rates)
@@ -187,14 +192,14 @@ def _shortfall(log: TimesLog, method: str) -> Fit | None:
 
 
 def maximum_likelihood(log: TimesLog, settings: FitSettings) -> Fit:
-    gaps = Gaps(STEPS, log)
+    gaps = Gaps(STEPS, log, settings)
     return _shortfall(log, "mle") or _fit(gaps, "mle", _likeliest_share(gaps), None, settings)
 
 
 def regression(log: TimesLog, settings: FitSettings) -> Fit:
     if shortfall := _shortfall(log, "regression"):
         return shortfall
-    fit = _fit(Gaps(STEPS, log), "regression", *_least_squares(log), settings)
+    fit = _fit(Gaps(STEPS, log, settings), "regression", *_least_squares(log, settings), settings)
     borrowed = ["The bounds are those of the likelihood, extended where needed to take in the least-squares value."]
     return replace(fit, notes=(*fit.notes, *quiet_notes(log), *(borrowed if settings.intervals else [])))
 

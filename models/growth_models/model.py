@@ -22,6 +22,8 @@ class FitSettings:
     intervals: bool = True
     """False gives point estimates alone: every bound is None and the method is "none"."""
     curves: bool = True
+    curve_steps: int = 50
+    """Even steps along a curve, at most 300; some closer ones are added at its start."""
     goodness_of_fit: bool = True
     seed: int = DEFAULT_SEED
 

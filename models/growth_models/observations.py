@@ -17,7 +17,7 @@ from failfit.models.results import Floats, thinned
 MOST_PERIODS = 5000
 _COARSE_PERIODS = 200
 _ZERO, _ONE = np.zeros(1), np.ones(1)
-_CELL_DEPTHS = np.linspace(0, 1, 20)
+_CELL_DEPTHS = np.linspace(0, 1, 14)
 
 TIME_ZERO_NOTE = (
     "This model cannot take a failure at time 0, so it was placed halfway to the next failure. "
@@ -72,8 +72,8 @@ class Observations:
         """Condensed as far as bounds allow."""
         if self.starts is not None:
             return self._merged(_COARSE_PERIODS)
-        blocks = round(16 + 2 * self.failures ** (1 / 3))
-        return self if max(self.times.size, self.ends.size) <= 4 * blocks else self._condensed(blocks)
+        blocks = round(10 + 2 * self.failures ** (1 / 3))
+        return self if max(self.times.size, self.ends.size) <= 2 * blocks else self._condensed(blocks)
 
     def _condensed(self, blocks: int) -> Self:
         # Cuts by time as well as by rank keep a block from spanning a long lull.
@@ -134,7 +134,7 @@ class Observations:
             edges = np.append(0, self.times)
         else:
             deepest = min(max(40, -4 * math.log(max(self.times[0], 1e-300))), 700)
-            own = self.times[thinned(self.times.size, 8)]
+            own = self.times[thinned(self.times.size, 6)]
             ladder = np.exp(-0.004 * (deepest / 0.004) ** _CELL_DEPTHS)
             edges = np.unique(np.concatenate([[0, 1], ladder, own, np.minimum(own[-1] * np.array([2, 4]), 1)]))
         return edges, np.log(self.at_risk(edges))

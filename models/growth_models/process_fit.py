@@ -1,8 +1,9 @@
 """The engine that fits any Poisson-process model to times, counts or a fleet."""
 
+import contextlib
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,15 +11,17 @@ import numpy as np
 from failfit.models.growth_models import bands
 from failfit.models.growth_models.bands import Band, Solution
 from failfit.models.growth_models.climbing import climb, highest
+from failfit.models.growth_models.edges import OUTSIDE_NOTE, AlongEdge, FixedShape
 from failfit.models.growth_models.goodness import MOST_CELLS, Scatter, cramer_von_mises, scatter
 from failfit.models.growth_models.model import FitSettings, GrowthModel
 from failfit.models.growth_models.observations import MOST_PERIODS, TIME_ZERO_NOTE, Observations, cell_scores
 from failfit.models.growth_models.process import Process
-from failfit.models.growth_models.quadrature import STEP, Quadrature
+from failfit.models.growth_models.quadrature import STEP, Evidence, Quadrature, Spread
 from failfit.models.growth_models.results import Fit, GoodnessOfFit
 from failfit.models.growth_models.target import target_from_band
 from failfit.models.logs import CountsLog, FleetLog, GrowthLog
 from failfit.models.results import Estimate, Floats, thinned
+from failfit.models.tails import Tails
 
 _NO_PEAK_NOTE = (
     "The likelihood has no peak: the failures are too bunched to fix this model's shape. "
@@ -31,6 +34,8 @@ class Peak:
     theta: Floats
     found: bool = True
     on_edge: bool = False
+    along: Floats = field(default_factory=lambda: np.empty(0))
+    """Where on the edge, if that is a line."""
 
 
 def process_model(process: Process, title: str, idea: str) -> GrowthModel:
@@ -74,7 +79,7 @@ class ProcessFit:
         if theta.size == 1:
             return Peak(self._along_edge(np.empty((0, 1)))[:, 0], True, True)
         along, found = climb(lambda rest: surface(self._along_edge(rest)), theta[1:].clip(-1, 1), process.limits[:, 1:])
-        return Peak(self._along_edge(along[:, None])[:, 0], found, True)
+        return Peak(self._along_edge(along[:, None])[:, 0], found, True, along)
 
     def _clear_of_edge(self, theta: Floats) -> bool:
         """Whether θ is further inside than the search can resolve."""
@@ -106,22 +111,38 @@ class ProcessFit:
         """On the shape's variance. Systems that differ in level still show the shape as well as ever."""
         return self.scatter.factor if self.log.kind == "counts" else 1.0
 
-    def quadrature(self) -> Quadrature:
-        theta, total, stopped = self.peak.theta, self.log.total_failures, self.log.terminated == "failure"
+    @cached_property
+    def _evidence(self) -> Evidence:
+        total, stopped = self.log.total_failures, self.log.terminated == "failure"
         # μ ~ Γ(n) is exact when the n-th failure ended the log; Γ(n + ½) is Jeffreys' law for a Poisson count.
         seen, count = (self.fine.without_last(), total) if stopped else (self.fine, total + 0.5)
-        evidence = seen.coarse().evidence(self.process, count, self.scatter.factor, self._shape_factor)
-        start = theta if self.peak.found else np.zeros_like(theta)
-        if self.peak.on_edge and total > 30:
-            start = climb(evidence.log_likelihood, theta, self.process.limits)[0]
-        return Quadrature(evidence, start)
+        return seen.coarse().evidence(self.process, count, self.scatter.factor, self._shape_factor)
+
+    def quadrature(self) -> Quadrature:
+        start = self.peak.theta if self.peak.found else np.zeros_like(self.peak.theta)
+        if self.peak.on_edge and self.log.total_failures > 30:
+            start = climb(self._evidence.log_likelihood, start, self.process.limits)[0]
+        return Quadrature(self._evidence, start)
+
+    def _spread(self, tails: Tails) -> Spread:
+        theta, edge = self.peak.theta, self.process.edge
+        if not (edge and self.peak.on_edge):
+            return self.quadrature()
+        # Far outside the model the likelihood need not have a peak for the quadrature to settle on.
+        with contextlib.suppress(FloatingPointError, np.linalg.LinAlgError):
+            whole = self.quadrature()
+            if whole.weights @ (edge.clip(whole.theta) == whole.theta).all(axis=0) >= min(max(tails), 0.1):
+                return whole
+        if theta.size == 1:
+            return FixedShape(theta[:, None], self._evidence)
+        return AlongEdge(self._evidence, self._along_edge, self.peak.along)
 
     @cached_property
     def solution(self) -> Solution:
         if not self.settings.intervals:
             return Solution(self.peak.theta, self.log.total_failures, self.settings.tails, None)
         tails = self.scatter.tails(self.settings.tails)
-        return Solution(self.peak.theta, self.log.total_failures, tails, self.quadrature())
+        return Solution(self.peak.theta, self.log.total_failures, tails, self._spread(tails))
 
     def _log_level(self, theta: Floats) -> Floats:
         return -self.fine.log_exposure(self.process, theta)
@@ -167,11 +188,10 @@ class ProcessFit:
 
     def _edge_scores(self, edges: Floats, logs: Floats) -> Floats:
         """On the edge, only the direction along it was estimated."""
-        theta = self.peak.theta
-        if theta.size == 1 or self.process.edge is None:
+        if not self.peak.along.size:
             return np.empty((0, logs.size))
-        moved = self.process.edge.clip(theta + STEP * np.array([-1e3, 1]))
-        return (self.process.log_expected(edges[:-1], edges[1:], moved[:, None, None]) - logs) / STEP
+        moved = self._along_edge(self.peak.along[:, None] + STEP)
+        return (self.process.log_expected(edges[:-1], edges[1:], moved[:, :, None]) - logs) / STEP
 
     def notes(self) -> Iterator[str]:
         log = self.log
@@ -204,11 +224,12 @@ class ProcessFit:
 
         curves = None
         if settings.curves:
-            x = bands.curve_times(log)
+            x = bands.curve_times(log, settings.curve_steps)
             curves = bands.curves(x, rate_at(x), self.solution.band(partial(self._log_cumulative, x)), mtbf)
         counted = self.whole if log.kind == "counts" else self.fine
         log_likelihood = counted.log_likelihood(process, self.peak.theta, log.end)
         target, edge = settings.target_mtbf, process.edge if self.peak.on_edge else None
+        outside = isinstance(self.solution.spread, FixedShape | AlongEdge)
         return Fit(
             process.name,
             "mle",
@@ -222,7 +243,7 @@ class ProcessFit:
             log_likelihood=log_likelihood,
             aic=bands.akaike(log_likelihood, self.peak.theta.size + 1),
             curves=curves,
-            notes=(*([edge.note] if edge else []), *self.notes()),
+            notes=(*([edge.note] if edge else []), *([OUTSIDE_NOTE] if outside else []), *self.notes()),
             faults_remaining=found.estimate(-3) if process.log_remaining else None,
             time_to_target=target_from_band(target, mtbf, log.end, rate_at, found.method) if target else None,
             goodness_of_fit=self.goodness_of_fit() if settings.goodness_of_fit else None,

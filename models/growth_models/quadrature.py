@@ -11,6 +11,7 @@ parts, minus that of the score along η. Each quantity's quantiles are therefore
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,9 +25,11 @@ LogFactors = Callable[[Floats], Floats]
 
 STEP = 1e-6
 """Of the differences that stand for derivatives in θ."""
-_NODES = {1: 96, 2: 610}
-_NEGLIGIBLE = 40.0  # in log weight
-_MOST_PASSES = 12
+_NODES = {1: 96, 2: 400}
+_PILOT_NODES = {1: 96, 2: 100}
+_NEGLIGIBLE = 30.0  # in log weight
+_MOST_PASSES = 16
+_NEAR_EDGE = 0.02  # of the weight past the edge
 # The correction is of order 1/√count; past this count it is smaller than the rounding noise of the score.
 _CORRECTED_UP_TO = 1e5
 
@@ -42,7 +45,27 @@ class Evidence:
     count: float
     count_scale: float = 1.0
     corrected: bool = True
-    """False where the prior is known to give exact bounds as it is."""
+    """False where μ is no parameter of its own, but a sum over the gaps seen; the correction does not apply there."""
+
+    def level_draws(self, weights: Floats) -> tuple[Floats, Floats]:
+        """Values of μ, and their weights jointly with those of θ's nodes."""
+        z = np.linspace(-6.5, 6.5, 131)
+        joint = np.outer(weights, np.exp(-(z**2) / 2))
+        return self.count_scale * special.gammaincinv(self.count, special.ndtr(z))[None], joint / joint.sum()
+
+
+class Spread(Protocol):
+    """How uncertain a fit's shape θ and expected count μ are."""
+
+    @property
+    def theta(self) -> Floats:
+        """Nodes or draws, as columns."""
+
+    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:
+        """Logs of the lower and upper bounds, as (2, quantities), of μ·h(θ) where `levelled` and else of h(θ)."""
+
+    def draws(self) -> tuple[Floats, Floats]:
+        """Values of μ and their weights, with a row for each θ, for quantities that are no multiple of μ."""
 
 
 def with_neighbours(theta: Floats) -> Floats:
@@ -68,32 +91,43 @@ def _determinants(matrices: Floats) -> Floats:
     return matrices[:, 0, 0] * matrices[:, 1, 1] - matrices[:, 0, 1] ** 2
 
 
-def _nodes(evidence: Evidence, start: Floats, size: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """Nodes, weights, log-likelihoods and information, after moving and stretching the pattern until it fits."""
-    offsets, log_volume = _pattern(start.size, size)
-    identity, (low, high) = np.eye(start.size), evidence.limits[:, :, None]
-    centre = start[:, None]
+class _Nodes(NamedTuple):
+    offsets: Floats
+    theta: Floats
+    weights: Floats
+    heights: Floats
+    information: Floats
+
+
+def _weighed(evidence: Evidence, centre: Floats, root: Floats, size: int) -> _Nodes:
+    """The pattern laid around `centre` and stretched by `root`, less the nodes that count for nothing."""
+    offsets, log_volume = _pattern(len(centre), size)
+    theta, (low, high) = centre + root @ offsets, evidence.limits[:, :, None]
+    kept = np.flatnonzero(((theta >= low) & (theta <= high)).all(axis=0))
+    heights = np.fmax(evidence.log_likelihood(theta[:, kept]), -np.inf)
+    matters = heights > heights.max(initial=-np.inf) - _NEGLIGIBLE
+    kept, heights = kept[matters], heights[matters]
+    information = evidence.information(theta[:, kept])
+    log_weights = heights + log_volume[kept] + np.log(_determinants(information)) / 2
+    usable = np.isfinite(log_weights)
+    if not usable.any():
+        raise FloatingPointError("the likelihood vanishes at every node")
+    kept, weights = kept[usable], np.exp(log_weights[usable] - log_weights[usable].max())
+    return _Nodes(offsets[:, kept], theta[:, kept], weights / weights.sum(), heights[usable], information[usable])
+
+
+def _nodes(evidence: Evidence, start: Floats, size: int) -> _Nodes:
+    """The pattern is moved and stretched, with few nodes, until it fits the weights."""
+    centre, identity, pilot = start[:, None], np.eye(start.size), _PILOT_NODES[start.size]
     root = np.linalg.cholesky(np.linalg.inv(np.nan_to_num(evidence.information(centre)[0]) + identity / 4))
     for _ in range(_MOST_PASSES):
-        theta = centre + root @ offsets
-        kept = np.flatnonzero(((theta >= low) & (theta <= high)).all(axis=0))
-        heights = np.fmax(evidence.log_likelihood(theta[:, kept]), -np.inf)
-        matters = heights > heights.max(initial=-np.inf) - _NEGLIGIBLE
-        kept, heights = kept[matters], heights[matters]
-        information = evidence.information(theta[:, kept])
-        log_weights = heights + log_volume[kept] + np.log(_determinants(information)) / 2
-        usable = np.isfinite(log_weights)
-        if not usable.any():
-            break
-        weights = np.exp(log_weights[usable] - log_weights[usable].max())
-        weights /= weights.sum()
-        placed = offsets[:, kept[usable]]
-        mean = placed @ weights
-        covariance = (placed * weights) @ placed.T - np.outer(mean, mean) + identity / 100
+        nodes = _weighed(evidence, centre, root, pilot)
+        mean = nodes.offsets @ nodes.weights
+        covariance = (nodes.offsets * nodes.weights) @ nodes.offsets.T - np.outer(mean, mean) + identity / 25
         spreads = np.linalg.eigvalsh(covariance)
-        if mean @ mean < 1.5 and spreads[0] > 0.3 and spreads[-1] < 5:
-            return theta[:, kept[usable]], weights, heights[usable], information[usable]
         centre, root = centre + root @ mean[:, None], root @ np.linalg.cholesky(covariance)
+        if mean @ mean < 2 and spreads[0] > 0.2 and spreads[-1] < 6:
+            return nodes if size == pilot else _weighed(evidence, centre, root, size)
     raise FloatingPointError("the quadrature found no stable region")
 
 
@@ -101,8 +135,8 @@ class Quadrature:
     """Weighted nodes of θ, found from a `start` near the likelihood's peak."""
 
     def __init__(self, evidence: Evidence, start: Floats, size: int | None = None) -> None:
-        self.count, self.count_scale = evidence.count, evidence.count_scale
-        self.theta, self.weights, heights, information = _nodes(evidence, start, size or _NODES[start.size])
+        self._evidence = evidence
+        _, self.theta, self.weights, heights, information = _nodes(evidence, start, size or _NODES[start.size])
         self._corrected = evidence.corrected and evidence.count < _CORRECTED_UP_TO
         if self._corrected:
             self._stencil = with_neighbours(self.theta)
@@ -112,38 +146,50 @@ class Quadrature:
             self._to_peak = (self._covariance * (moved - heights) / STEP).sum(axis=1)
 
     def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:
-        """Logs of the lower and upper bounds, as (2, quantities), of μ·h(θ) where `levelled` and else of h(θ)."""
         logs = log_factors(self._stencil if self._corrected else self.theta)
-        logs = np.where(np.isnan(logs), np.inf, logs).reshape(len(logs), -1, self.weights.size)
+        logs = logs.reshape(len(logs), -1, self.weights.size)
         has_level = np.zeros(len(logs), bool) | np.asarray(levelled)
         z = np.zeros((3, len(logs)))
         z[0], z[1] = special.ndtri(below), -special.ndtri(above)
         if self._corrected:
-            z += self._mean_scores(logs, has_level)
-        quantiles = weighted_quantiles(logs[:, 0], self.weights, special.ndtr(z))
-        bounds = quantiles[:2]
-        side, row = np.nonzero(np.isfinite(bounds) & has_level)
-        if row.size:
-            spread = np.abs(bounds - quantiles[2])[side, row]
-            spread[~np.isfinite(spread)] = 0
-            mixed = gamma_mixture_quantiles(
-                logs[row, 0], self.weights, self.count, z[side, row], bounds[side, row], spread
-            )
-            bounds[side, row] = mixed + np.log(self.count_scale)
+            z[:2] += self._shifts(logs, has_level)
+        undetermined = np.isnan(logs[:, 0])
+        bounds = self._quantiles(np.where(undetermined, np.inf, logs[:, 0]), has_level, z)
+        if (rows := np.flatnonzero(undetermined.any(axis=1))).size:
+            # A node that leaves a quantity undetermined counts against both of its bounds.
+            bounds[0, rows] = self._quantiles(np.fmax(logs[rows, 0], -np.inf), has_level[rows], z[:, rows])[0]
         return bounds
 
-    def _mean_scores(self, logs: Floats, has_level: NDArray[np.bool_]) -> Floats:
+    def _quantiles(self, logs: Floats, has_level: NDArray[np.bool_], z: Floats) -> Floats:
+        """At the first two rows of normal scores; the third is 0, for the median."""
+        quantiles = weighted_quantiles(logs, self.weights, special.ndtr(z))
+        bounds, evidence = quantiles[:2], self._evidence
+        side, row = np.nonzero(np.isfinite(bounds) & has_level)
+        if row.size:
+            alone, spread = bounds[side, row], np.abs(bounds - quantiles[2])[side, row]
+            spread[~np.isfinite(spread)] = 0
+            mixed = gamma_mixture_quantiles(logs[row], self.weights, evidence.count, z[side, row], alone, spread)
+            bounds[side, row] = mixed + np.log(evidence.count_scale)
+        return bounds
+
+    def _shifts(self, logs: Floats, has_level: NDArray[np.bool_]) -> Floats:
+        """Of the two bounds' normal scores: each quantity's mean score.
+
+        A quantity that is 0 or unbounded at the model's edge bends too sharply there for one mean to serve both bounds.
+        It is taken to rise past the edge as it does elsewhere, and its bounds are only ever moved outwards.
+        """
         slopes = (logs[:, 1:] - logs[:, :1]) / STEP
-        level_variance = has_level[:, None] / self.count
+        level_variance = has_level[:, None] / self._evidence.count
         known = np.isfinite(slopes).all(axis=1, keepdims=True)
         if not known.all():
-            # Where a quantity is 0 or unbounded, it is taken to rise the way it does elsewhere.
             slopes = np.where(known, slopes, 0)
             usual = (slopes / (1e-300 + np.abs(slopes).sum(axis=1, keepdims=True))) @ self.weights
             slopes, level_variance = np.where(known, slopes, usual[:, :, None]), level_variance * known[:, 0]
         variance = level_variance + np.einsum("qin,ijn,qjn->qn", slopes, self._covariance, slopes)
         scores = (slopes * self._to_peak).sum(axis=1) / np.sqrt(variance)
-        return np.clip(np.where(np.isfinite(scores), scores, 0) @ self.weights, -1, 1)
+        means = np.clip(np.where(np.isfinite(scores), scores, 0) @ self.weights, -1, 1)
+        inwards = np.maximum(0, 1 - (~known[:, 0] @ self.weights) / _NEAR_EDGE) * means
+        return np.array([np.minimum(means, inwards), np.maximum(means, inwards)])
 
     def score_of(self, value: float) -> float:
         """The normal score at which a single coordinate's bound is `value`; at most 8 in size."""
@@ -151,10 +197,7 @@ class Quadrature:
         return float(np.clip(special.ndtri(min(below, 1)), -8, 8))
 
     def draws(self) -> tuple[Floats, Floats]:
-        """Values of μ and their weights as (nodes, levels), for quantities that are no multiple of it."""
-        z = np.linspace(-6.5, 6.5, 131)
-        weights = np.outer(self.weights, np.exp(-(z**2) / 2))
-        return self.count_scale * special.gammaincinv(self.count, special.ndtr(z))[None], weights / weights.sum()
+        return self._evidence.level_draws(self.weights)
 
 
 def weighted_quantiles(values: Floats, weights: Floats, levels: Floats) -> Floats:

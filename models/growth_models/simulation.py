@@ -34,7 +34,7 @@ def pivots(errors: Errors, failures: int, seed: int) -> Floats:
 
 @dataclass(frozen=True)
 class Simulation:
-    """The fitted shape θ and level, less each simulated error in turn. It stands in for a `Quadrature`."""
+    """The fitted shape θ and level, less each simulated error in turn."""
 
     theta: Floats
     log_level: Floats

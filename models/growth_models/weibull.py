@@ -20,15 +20,23 @@ from failfit.models.growth_models.process_fit import process_model
 from failfit.models.results import Floats
 
 
+def _log_surge(power: Floats, theta: Floats) -> Floats:
+    """Below a = 0, exp(−a·x^c) gives way to this factor, squared: it would lead back to the power law as c falls."""
+    return np.asarray(-np.log1p(np.expm1(np.minimum(decay(theta), 0) / 2) * power))
+
+
 def _log_intensity(x: Floats, theta: Floats) -> Floats:
     log_power = np.exp(theta[1]) * np.log(x)
-    return np.asarray(theta[1] + log_power - np.log(x) - decay(theta) * np.exp(log_power))
+    power, a = np.exp(log_power), np.maximum(decay(theta), 0)
+    return np.asarray(theta[1] + log_power - np.log(x) - a * power + 2 * _log_surge(power, theta))
 
 
 def _log_expected(start: Floats, stop: Floats, theta: Floats) -> Floats:
-    a, c = decay(theta), np.exp(theta[1])
-    log_width = log_power_difference(start, stop, c)
-    return np.asarray(-a * np.exp(c * np.log(start)) + log_width + log_mean_decay(a * np.exp(log_width)))
+    a, c = np.maximum(decay(theta), 0), np.exp(theta[1])
+    log_width, first = log_power_difference(start, stop, c), np.exp(c * np.log(start))
+    width = np.exp(log_width)
+    surge = _log_surge(first, theta) + _log_surge(first + width, theta)
+    return np.asarray(log_width - a * first + log_mean_decay(a * width) + surge)
 
 
 def _log_detection_rate(theta: Floats, log_end: float) -> Floats:
@@ -46,7 +54,7 @@ PROCESS = Process(
         Parameter("shape", lambda theta, _: theta[1]),
     ),
     starts=grid(np.array([0.1, 0.4, 0.8, 1.3, 2, 3, 5, 9, 16]), np.linspace(-1.5, 2, 8)),
-    limits=np.array([[-12.0, -8], [300, 8]]),
+    limits=np.array([[-2.7, -8], [300, 8]]),
     edge=Edge(
         without_negative_decay,
         "boundary",
