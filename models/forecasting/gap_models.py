@@ -9,9 +9,9 @@ from failfit.models.forecasting.history import History, condensed_prefixes, row_
 from failfit.models.forecasting.laws import Burr, Exponential, Mixture, Prediction, log_sum, normalised
 from failfit.models.results import Floats
 
+_MOST_ADDED = 10_000
 MOST_GEOMETRIC_SUMMED = 1000
 _GEOMETRIC_BLOCKS = 96
-_NODES, _FEWER_NODES = 97, 41  # from 30 failures on the posterior is nearly normal, and the fewer do
 _DEPTH = 28.0  # the quadrature covers the log posterior down to this far below its peak
 _LADDER = 1.5 ** np.arange(-1, 5)  # in the distances at which a steady log reaches that depth
 
@@ -23,7 +23,16 @@ def recent_rate(history: History, window: int) -> Burr:
     """
     stops = history.time_of(history.seen)
     starts = np.minimum(np.maximum(history.seen - window, 0), history.log.times.searchsorted(stops))
-    return Burr(np.maximum(history.seen - starts, 0.5), stops - history.time_of(starts) + history.quiet)
+    used, spans = history.seen - starts, stops - history.time_of(starts)
+    # A difference of two times loses the digits of gaps that are tiny beside them.
+    for row in np.flatnonzero((spans < 1e-7 * stops) & (used <= _MOST_ADDED)):
+        spans[row] = history.log.intervals[starts[row] : history.seen[row]].sum()
+    return Burr(np.maximum(used, 0.5), spans + history.quiet)
+
+
+def _nodes(failures: int) -> int:
+    """A short log's posterior has long tails; a long log's is nearly normal, and needs few nodes."""
+    return 41 + 600 // failures
 
 
 def _ratio_posterior(places: Floats, exposures: Floats, failures: int) -> tuple[Floats, Floats] | None:
@@ -55,7 +64,7 @@ def _ratio_posterior(places: Floats, exposures: Floats, failures: int) -> tuple[
         while not (past := log_sums(peak + steps) > limit).any():
             steps = steps * 1.5**_LADDER.size
         ends.append(peak + steps[past.argmax()])
-    theta = np.linspace(ends[0], ends[1], _NODES if failures < 30 else _FEWER_NODES)
+    theta = np.linspace(ends[0], ends[1], _nodes(failures))
     sums = log_sums(theta)
     return normalised(-failures * sums), sums + theta * middle
 
@@ -63,7 +72,8 @@ def _ratio_posterior(places: Floats, exposures: Floats, failures: int) -> tuple[
 def geometric(history: History) -> Prediction:
     """The exact predictive: a mixture of Lomax laws over the posterior of the ratio."""
     gaps, seen = history.log.intervals, history.seen
-    log_weights, log_exposures = np.full((seen.size, _NODES), -np.inf), np.zeros((seen.size, _NODES))
+    log_exposures = np.zeros((seen.size, _nodes(int(seen[0]))))
+    log_weights = np.full_like(log_exposures, -np.inf)
     usable = np.zeros(seen.size, bool)
     spells = condensed_prefixes(np.arange(float(gaps.size)), gaps, seen, MOST_GEOMETRIC_SUMMED, _GEOMETRIC_BLOCKS)
     for row, (fixes, spent) in enumerate(spells):

@@ -63,7 +63,9 @@ class History:
 
     def time_of(self, failures: Integers) -> Floats:
         """The time of each numbered failure; number 0 is the start."""
-        return np.where(failures > 0, self.log.times[failures - 1], 0) if self.log.times.size else np.zeros(failures.size)
+        return (
+            np.where(failures > 0, self.log.times[failures - 1], 0) if self.log.times.size else np.zeros(failures.size)
+        )
 
     @cached_property
     def ends(self) -> Floats:
