@@ -49,7 +49,7 @@ def _known_cells(line: Sequence[str], below: Sequence[str], wanted: Collection[s
     for place, cell in enumerate(line):
         if cell and (cell.casefold() in wanted or read_header(cell).term):
             label = place + 1 < len(line) and is_value(line[place + 1])  # as in "Date:, 2025-03-01"
-            under = below[place] if place < len(below) else cell
+            under = (below[place] if place < len(below) else "") or cell
             data = state_of(cell) and State.UNKNOWN < state_of(under) < State.YES and len(cell) + len(under) > 2
             known += not (label or data or _is_unit(cell) > (place < len(below) and is_value(under)))
     return known
@@ -66,7 +66,8 @@ def find_header(lines: Sequence[Sequence[str]], wanted: Collection[str] = ()) ->
         under_header = candidates and candidates[-1].known and candidates[-1].earliness == 1 - place
         if under_header and all(_is_unit(cell) for cell in line if cell):
             continue
-        known = _known_cells(line, below, wanted)
+        opens_with_value = is_value(next(filter(None, line), ""))
+        known = 0 if opens_with_value else _known_cells(line, below, wanted)
         states = any(state_of(cell) for cell in line)
         after_data = sum(has_values[:place]) > (3 if filled > 1 else 0)
         if known or not (has_values[place] or states or after_data):

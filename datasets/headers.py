@@ -116,6 +116,7 @@ _VOCABULARY = {
         r"(lot|batch|charge|chargen|los|build|release|sample|test|testcase|testfall|site|plant|location|line|product"
         rf"|standort|werk|linie|produkt){_ID}"
     ),
+    "remark": r"remarks?|comments?|notes?|description|summary|bemerkung(en)?|kommentar|notiz|beschreibung",
     "truncation": r"tl|tr|lastinspected",
 }
 AMOUNTS = ("interval", "cumulative", "time", "lifetime", "time_to_failure", "exposure", "duration", "period_end")

@@ -154,7 +154,7 @@ def _is_exposures(roles: Roles, options: ReadOptions) -> bool:
             "exposures",
             "counts",
         )
-    if not _repeats(group) or _term(group) is None:
+    if not _repeats(group):
         return _term(group) != "serial" or _term(roles["failures"]) == "failures"
     if _term(roles["failures"]) != "failures" or group.variety == 1:
         return False

@@ -94,7 +94,7 @@ def _holds_log(table: Table, options: ReadOptions) -> bool:
     try:
         recognise(table, options)
     except InputError as error:
-        return isinstance(error, AmbiguousInputError) and any(map(term_of, table.columns))
+        return isinstance(error, AmbiguousInputError) and any(term_of(c) not in (None, "remark") for c in table.columns)
     return True
 
 

@@ -48,6 +48,10 @@ def _counts_up(column: Column, least: int) -> bool:
     return top in ([str(place + 1) for place in range(len(top))], [str(size - place) for place in range(len(top))])
 
 
+def _all_differ(column: Column) -> bool:
+    return column.variety == column.cells.size and "" not in column.distinct[0]
+
+
 def _state_term(term: str, column: Column, cells: Sequence[str]) -> str | None:
     """Many columns are called "Status" or "Event"; the cells say whether this one tells failures from the rest."""
     if term in ("censor", "censored"):
@@ -132,9 +136,9 @@ def _terms(table: Table, options: ReadOptions) -> dict[str, list[Column]]:
     _in_context(terms, options)
     first = table.columns[0]
     unknown = first not in named and read_header(first.name).term is None
-    if unknown and "failures" in terms and first.sample() and not any(map(is_value, first.sample(10))):
+    if unknown and "failures" in terms and not any(map(is_value, first.sample(10))) and _all_differ(first):
         terms["label"] = [first]
-    if not named and not set(terms) - {"number", "serial"}:
+    if not named and not set(terms) - {"number", "serial", "remark"}:
         terms |= _unnamed_terms(table, terms, options)
     return terms
 

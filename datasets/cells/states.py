@@ -1,6 +1,7 @@
 """The words for what became of a test or a unit."""
 
 import re
+import unicodedata
 from enum import IntEnum
 
 import numpy as np
@@ -59,7 +60,11 @@ def state_of(cell: str) -> State:
         return State.UNKNOWN
     if re.fullmatch(r"[01][.,]0+", cell):
         cell = cell[0]
-    word = cell if re.search(r"\d", cell) else re.sub(r"[\s._\-/!\ufe0f]", "", cell.casefold())
+    word = (
+        cell
+        if re.search(r"\d", cell)
+        else re.sub(r"[\s._\-/!\ufe0f]", "", unicodedata.normalize("NFKC", cell).casefold())
+    )
     return _STATES.get(word, State.UNKNOWN)
 
 

@@ -16,6 +16,7 @@ from failfit.datasets.table import Table
 from failfit.models.errors import InputError
 
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[{"\]]|(-?\d[\d.eE+-]*|null|true|false|NaN)\s*[,\]]))')
+_COMMENTS = re.compile(rb"(?://[^\n]*+\n)++")
 _XML = re.compile(rb"\s*<[?!A-Za-z]")
 
 
@@ -39,4 +40,6 @@ def read_files(files: Sequence[File], options: ReadOptions, limits: Limits) -> l
         from failfit.datasets.formats.junit import read_junit
 
         return [read_junit(files, options, limits)]
+    if (comments := _COMMENTS.match(text.utf8)) and _JSON.match(text.utf8, comments.end()):
+        text = text._replace(utf8=b"\n" * comments[0].count(b"\n") + text.utf8[comments.end() :])
     return [read_json(text, limits) if _JSON.match(text.utf8) else read_delimited(text, options, limits)]

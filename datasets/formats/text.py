@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN = ("cp1252", "cp850", "mac_roman")
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp932", "gb18030", "cp950", "cp949", "cp1255", "cp1256", "cp1252")
 _LIKELY = frozenset("äöüÄÖÜßéèàçñáíóúåøæ°µ€–’\u00a0")
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE = 2**16
@@ -34,18 +35,31 @@ def decode(data: bytes, encoding: str | None) -> Text:
     try:
         text, encoding = data.decode(declared or "utf-8"), declared or "utf-8"
     except UnicodeError as error:
-        if declared:
+        if declared and not data.startswith(codecs.BOM_UTF8):
             detail = f"The file is not valid {declared} text. Save it again as UTF-8, or set `encoding`."
             raise InputError(detail, option="encoding") from None
-        encoding = _code_page(data[max(0, getattr(error, "start", 0) - 200) :][:_SAMPLE])
-        text = data.decode(encoding, errors="replace")
-        notes = (f"The file is not UTF-8 and was read as {encoding}. If letters look wrong, set `encoding`.",)
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if _BINARY.search(text, 0, _SAMPLE) or "\x00" in text:
+        text, encoding = _undeclared(data, getattr(error, "start", 0))
+        notes = (f"The file is not plain UTF-8 and was read as {encoding}. If letters look wrong, set `encoding`.",)
+    head = text[:_SAMPLE].rstrip("\x00")
+    if len(_BINARY.findall(head)) * 20 > len(head):
         raise InputError(
             "The file is neither text nor a format that failfit reads. Save it as CSV, xlsx, xls, ods, JSON or Parquet."
         )
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\x00", " ")  # fixed-width exports pad with NUL
+    if text.startswith("```"):  # copied with its Markdown fence; the lines stay, so that rows keep their numbers
+        text = re.sub(r"(?m)^```\w*", "", text)
     return Text(text.encode(errors="replace"), encoding, notes)
+
+
+def _undeclared(data: bytes, first_fault: int) -> tuple[str, str]:
+    sample = data[max(0, first_fault - _SAMPLE // 2) :][:_SAMPLE]
+    as_utf8 = sample.decode(errors="replace")
+    if len(re.findall("[\xa0-\u024f\u2010-\u20ac\ufeff]", as_utf8)) >= as_utf8.count("\ufffd"):  # two files joined
+        escaped = data.decode(errors="surrogateescape")
+        strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+        return escaped.translate(strays), "utf-8 with some cp1252"
+    encoding = _code_page(sample)
+    return data.decode(encoding, errors="replace"), encoding
 
 
 def _wide(data: bytes) -> str | None:
@@ -58,12 +72,12 @@ def _wide(data: bytes) -> str | None:
 
 
 def _code_page(sample: bytes) -> str:
-    runs = re.findall(rb"[\x80-\xff]+", sample)
+    words = [word for word in re.findall(rb"[@-\xff]+", sample) if not word.isascii()]
+    letters = b"".join(words).translate(None, bytes(range(128)))
     # Western text has an accent here and there, too few for statistics; other scripts fill whole words.
-    if sum(map(len, runs)) > 2.5 * len(runs):
+    if len(letters) > 3 and 2 * len(letters) > sum(map(len, words)):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(sample[: sample.rfind(b"\n") + 1] or sample, cp_exclusion=["utf_16", "utf_32"]).best():
+        if best := from_bytes(b" ".join(words), cp_isolation=list(_OTHER_SCRIPTS)).best():
             return best.encoding
-    letters = b"".join(runs)
     return max(_WESTERN, key=lambda page: sum(letter in _LIKELY for letter in letters.decode(page, errors="replace")))

@@ -4,6 +4,7 @@ import numpy as np
 
 from failfit.datasets.cells.numbers import is_number
 from failfit.datasets.cells.states import State, parse_states
+from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.reader import Reader
 from failfit.datasets.table import quoted
 from failfit.models.errors import AmbiguousInputError
@@ -18,6 +19,7 @@ def _groups(reader: Reader, *, row_each: bool) -> tuple[list[str], Integers]:
     """Each row's group. With no column for it, totals are a group each, and single results are one group."""
     if "group" not in reader and row_each and "group" not in reader.options.columns:
         unused = (column for column in reader.table.columns[:50] if column.name not in reader.names.values())
+        unused = (column for column in unused if read_header(column.name).term != "remark")
         naming = (c for c in unused if (c.cells != "").all() and not all(map(is_number, c.sample(20))))
         if column := next(naming, None):
             reader.names["group"] = column.name

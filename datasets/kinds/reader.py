@@ -1,6 +1,7 @@
 """What every builder of a log works with: a table's columns by role, parsed on demand, and the notes taken so far."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -137,12 +138,13 @@ class Reader:
         column = self[role]
         column.require_filled()
         texts, places = column.distinct
-        keys, merged = distinct([" ".join(text.casefold().split()) for text in texts])
+        texts = [unicodedata.normalize("NFC", " ".join(text.split())) for text in texts]
+        keys, merged = distinct([text.casefold() for text in texts])
         names = [texts[first] for first in np.unique(merged, return_index=True)[1].tolist()]
-        if len(keys) < len(texts):
+        if len(keys) < len(set(texts)):
             odd = next(place for place, text in enumerate(texts) if text != names[merged[place]])
             self.note(
-                f"Names that differ only in letter case or spacing were taken as one, "
+                f"Names that differ only in letter case were taken as one, "
                 f"such as {quoted(names[merged[odd]])} and {quoted(texts[odd])}."
             )
         return names, merged[places]
