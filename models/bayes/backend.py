@@ -80,7 +80,7 @@ def chain(
             initial_point=point,
             dtype="float64",
             rng=random,
-            compile_kwargs={"mode": Mode(linker="py", optimizer="merge")},
+            compile_kwargs={"mode": Mode(linker="py", optimizer="fast_run").excluding("cxx_only")},
         )
     while True:
         if sampler.iter_count == warm_up:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 from scipy import special
@@ -19,10 +18,6 @@ class LogNormal:
 
     lower: float
     upper: float
-
-    @classmethod
-    def around(cls, median: float, factor: float) -> Self:
-        return cls(median / factor, median * factor)
 
     def log_density(self, logs: Floats) -> Floats:
         low, high = math.log(self.lower), math.log(self.upper)

@@ -26,11 +26,6 @@ def _kind(tails: Tails) -> str:
     return "equal-tailed" if tails.below and tails.above else "one-sided"
 
 
-def median_estimate(draws: Floats, tails: Tails) -> Estimate:
-    value, lower, upper = quantiles(draws, tails).tolist()
-    return Estimate(value, lower, upper, method_name("median", tails), False)
-
-
 def mean_estimate(draws: Floats, tails: Tails, ceiling: float = np.inf, means: Floats | None = None) -> Estimate:
     """The mean, or the median where the tail is so long that the mean is infinite or beyond the reach of sampling.
 
