@@ -44,6 +44,7 @@ ANALYSES = {
             {"failures": 0, "trials": 100, "limit": 0.02},
         ),
         Entry("growth", "How has the MTBF grown, by one model?", {"intervals": _GAPS, "model": "duane"}),
+        Entry("forecast", "When will the next failure come?", {"intervals": _GAPS, "mission_time": 100}),
         Entry("plan", "How long must we test?", {"max_probability": 0.05, "allowed_failures": 1}),
     )
 }

@@ -33,6 +33,10 @@ class TextField:
         """Lists and objects are unpacked here; a scalar stays text, for the request to validate."""
         if self.kind == "json" or (self.kind == "numbers" and text.lstrip().startswith("[")):
             return parse_json(text, f"`{self.name}`")
+        if self.kind == "texts" and text.lstrip().startswith(('["', "{")):
+            return parse_json(text, f"`{self.name}`")
+        if self.kind == "texts":
+            return text.strip().split("\n")
         return _numbers(text, self.name) if self.kind == "numbers" else text
 
 
@@ -77,7 +81,7 @@ def _kind(forms: list[Mapping[str, Any]]) -> FieldKind:
         return "number"
     if items and items <= {"number", "integer"}:
         return "numbers"
-    if items == {"string"}:
+    if items == {"string"} or forms[0].get("additionalProperties") == {"type": "string"}:
         return "texts"
     return "text" if types <= _SCALARS else "json"
 
@@ -108,6 +112,8 @@ def assemble(given: Mapping[TextField, Any], base: Mapping[str, Any] | None = No
     """The options that some filled-in fields stand for, on top of `base`."""
     options = dict(base or {})
     for field, text in given.items():
+        if field.kind == "texts" and isinstance(text, tuple) and len(text) == 1:  # a repeatable flag, given once
+            text = text[0]
         value = field.parse(text) if isinstance(text, str) else text
         if len(field.path) == 1:
             options[field.name] = value

@@ -3,6 +3,7 @@ from .comparisons.two_groups import compare as compare
 from .errors import AmbiguousInputError as AmbiguousInputError
 from .errors import InputError as InputError
 from .errors import TooLargeError as TooLargeError
+from .forecasting.analysis import forecast as forecast
 from .growth_models.analysis import growth as growth
 from .logs import CountsLog as CountsLog
 from .logs import ExposuresLog as ExposuresLog

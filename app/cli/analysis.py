@@ -17,12 +17,13 @@ def analysis_command(entry: Entry) -> click.Command:
 
     def run(request: IO[bytes] | None, example: bool, as_json: bool, **values: Any) -> None:
         base = parse_request(request.read(), "The request file") if request else entry.example if example else None
+        asked = entry.analysis.request.parse(flags.given(values, base))
         with progress_bar():
-            result = entry.analysis(**flags.given(values, base))
+            result = entry.analysis.run(asked)
         if as_json:
             echo_json(result.to_dict())
         else:
-            echo_text(page_text(present_result(entry, result)))
+            echo_text(page_text(present_result(entry, result, getattr(asked, "confidence", None))))
 
     return click.Command(
         entry.name,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from failfit.app.charts.growth import cumulative_chart, duane_chart, mtbf_chart
 from failfit.app.presenting.fits import fit_title, fits_blocks, trend_blocks
+from failfit.app.presenting.forecast import forecast_sections
 from failfit.app.presenting.page import Block, Bullets, Chart, Figure, Paragraph, Section
 from failfit.app.presenting.retrospective import retrospective_section, stretches, times
 from failfit.app.reporting.document import Observed, Report
@@ -39,7 +40,7 @@ def _charts(report: Report, observed: Observed, lead: Fit, say: Phrases) -> Iter
             yield Chart(
                 "mtbf",
                 "Mean time between failures (MTBF)",
-                f"Higher is better. The band holds the mean at {say.level}; single gaps scatter far more widely than that.",
+                f"Higher is better. The band holds the mean at {say.level}; single gaps scatter far more widely.",
                 mtbf_chart(observed, name, lead.curves, time=time, mtbf=say.axis("MTBF"), stretches=shaded),
             )
     duane = report.fit("duane")
@@ -57,7 +58,8 @@ def _model(lead: Fit, reason: str, say: Phrases) -> list[Block]:
     if left := lead.faults_remaining:
         facts.append(f"Faults left to find, by this model: {value(left)} ({say.interval(left, from_zero=True)}).")
     if target := lead.time_to_target:
-        facts.append(target.verdict.text)
+        further = f" Further test time needed: {say.interval(target.time, say.time, from_zero=True)}."
+        facts.append(target.verdict.text.replace("more units of test time", f"more {say.units}") + further)
     return [Paragraph(f"{fit_title(lead)}. {reason}"), Bullets([*facts, *lead.notes])]
 
 
@@ -66,11 +68,14 @@ def growth_page(report: Report, say: Phrases) -> tuple[list[Figure], list[Sectio
     if not (recommended and trend and observed):
         raise ValueError("not a report on a log over time")
     lead = report.fit(recommended.model, recommended.method)
+    ahead = forecast_sections(report.forecast, say) if report.forecast else ()
     sections = [
         Section("What the data show", list(_charts(report, observed, lead, say))),
         *([retrospective_section(report.retrospective, say)] if report.retrospective else []),
+        *ahead[:1],
         Section("The model behind these figures", _model(lead, recommended.reason, say), in_summary=True),
         Section("All models", fits_blocks(report.fits, lead, say), folded=True),
+        *ahead[1:],
         Section("Trend tests", trend_blocks(trend, say), folded=True),
     ]
     return list(_figures(report, lead, say)), sections

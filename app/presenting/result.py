@@ -11,7 +11,7 @@ from failfit.app.reporting.phrases import span, value
 from failfit.models.results import Curve, Estimate, Result, Verdict
 from failfit.models.wording import number, percent
 
-_WORDS = {"mtbf": "MTBF", "mttf": "MTTF", "aic": "AIC", "p": "p", "a": "A", "b": "B", "cdf": "CDF"}
+_WORDS = {"mtbf": "MTBF", "mttf": "MTTF", "aic": "AIC", "a": "A", "b": "B", "cdf": "CDF"}
 _SAID_ELSEWHERE = ("verdict", "notes", "confidence")
 _MOST_ROWS = 50
 
@@ -79,14 +79,16 @@ def _charts(parts: dict[str, Any], prefix: str = "") -> Iterator[Chart]:
             yield Chart(prefix + name, title_of(name), "The band is the interval, point by point." * banded, spec)
 
 
-def present_result(entry: Entry, result: Result) -> Page:
+def present_result(entry: Entry, result: Result, confidence: float | None = None) -> Page:
+    """`confidence` is the request's, for a result that does not repeat it."""
     parts = _parts(result) or {}
-    level = f" at {percent(parts['confidence'])}" if parts.get("confidence") else ""
+    confidence = parts.get("confidence", confidence)
+    level = f" at {percent(confidence)}" if confidence else ""
     figures, rows, lists = [], [], []
     for name, item in _leaves({name: item for name, item in parts.items() if name not in _SAID_ELSEWHERE}):
         if isinstance(item, Estimate) and "." not in name:
             certain = item.lower == item.upper == item.value or item.method == "none"
-            how = f"{item.method}, exact" if item.exact else item.method
+            how = f"{item.method}, exact" if item.exact and "exact" not in item.method else item.method
             detail = "" if certain else f"{span(item, _precise, from_zero=True)}{level} ({how})"
             figures.append(Figure(title_of(name), value(item, _precise), detail))
         elif isinstance(item, tuple) and (_parts(item[0]) or isinstance(item[0], tuple)):

@@ -25,6 +25,7 @@ _KINDS_OF_OPTION = {
     "alpha": ("times",),
     "window": ("times",),
     "resolution": ("times",),
+    "mission_time": ("times",),
     "target_mtbf": _OVER_TIME,
 }
 

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 
 from failfit.models.comparisons.many_groups import GroupTest
 from failfit.models.comparisons.two_groups import Comparison
+from failfit.models.forecasting.results import Forecast
 from failfit.models.gate import Judgement
 from failfit.models.growth_models.results import Fit, Trend
 from failfit.models.logs import Kind, Terminated
@@ -111,6 +112,7 @@ class Report(Result):
     retrospective: Retrospective | None = None
     recommended: Recommendation | None = None
     fits: tuple[Fit, ...] = ()
+    forecast: Forecast | None = None
     observed: Observed | None = None
     groups: tuple[Group, ...] = ()
     comparison: Comparison | None = None

@@ -10,9 +10,11 @@ from failfit.app.reporting.options import ReportOptions
 from failfit.app.reporting.phrases import Phrases
 from failfit.app.reporting.recommendation import fits_poorly, follows
 from failfit.app.reporting.requirements import judge_growth, requirements_for
+from failfit.models.forecasting.forecasts import forecast_log
+from failfit.models.forecasting.results import Forecast
 from failfit.models.growth_models.catalogue import MODELS
 from failfit.models.growth_models.results import Fit
-from failfit.models.logs import GrowthLog
+from failfit.models.logs import GrowthLog, TimesLog
 from failfit.models.results import Estimate, Verdict
 from failfit.models.retrospective.looking_back import Retrospective, look_back
 from failfit.models.wording import count, number
@@ -88,6 +90,12 @@ def _retrospective(log: GrowthLog, fitted: Fitted, options: ReportOptions) -> Re
     )
 
 
+def _forecast(log: GrowthLog, options: ReportOptions) -> Forecast | None:
+    if not isinstance(log, TimesLog):
+        return None
+    return forecast_log(log, confidence=options.confidence, bound=options.bound, mission_time=options.mission_time)
+
+
 def growth_report(log: GrowthLog, options: ReportOptions, summary: LogSummary, provenance: Provenance) -> Report:
     wanted, say = requirements_for(log, options), Phrases(log.unit, options.confidence)
     fitted = fit_all(log, options, fit_settings(options))
@@ -109,6 +117,7 @@ def growth_report(log: GrowthLog, options: ReportOptions, summary: LogSummary, p
         retrospective=retrospective,
         recommended=fitted.recommended,
         fits=fitted.fits,
+        forecast=_forecast(log, options),
         observed=observed(log, options.tails),
         cautions=(*_cautions(log, fitted.fits, lead, say), *_since_the_change(retrospective, say)),
         assumptions=(MODELS[lead.model].idea, *_ASSUMPTIONS, *([_FLEET] if log.kind == "fleet" else [])),

@@ -17,6 +17,7 @@ class ReportOptions(IntervalRequest, ReadOptions):
     window: PositiveCount = Field(default=5, description="How many of the last gaps the naive estimate uses.")
     resolution: Positive | None = Field(default=None, description="What a zero gap counts as, where one cannot be 0.")
     target_mtbf: Positive | None = Field(default=None, description="Also say when the MTBF reaches this value.")
+    mission_time: Positive | None = Field(default=None, description="Also give the chance of no failure in this time.")
     require: tuple[str, ...] = Field(
         default=(),
         max_length=10,

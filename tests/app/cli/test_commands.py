@@ -72,3 +72,20 @@ def test_a_short_command_loads_no_heavy_library():
         "print(sorted({'flask', 'pandas', 'pymc', 'scipy.stats', 'statsmodels'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True, encoding="utf-8").endswith("[]\n")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ["--columns", "trials=Made", "--columns", "failures=Scrap"],
+        ["--columns", "trials=Made,failures=Scrap"],
+        ["--columns", '{"trials": "Made", "failures": "Scrap"}'],
+    ],
+)
+def test_columns_as_text_or_json(run, flags):
+    result = run("report", "-", *flags, "--where", "Line=a", "--json", input="Line,Made,Scrap\na,40,3\nb,9,9\n")
+    assert json.loads(result.stdout)["probability"]["value"] == 3 / 40
+
+
+def test_an_empty_requirement_does_not_pass_the_gate(run):
+    assert run("report", "--sample", "two-designs", "--require", "").exit_code == 2
