@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 
 from failfit.models.forecasting.forecasters import MIXTURE, NAMES, Forecaster, yardstick
-from failfit.models.forecasting.forecasts import forecast_log
 from failfit.models.forecasting.history import History
 from failfit.models.logs import TimesLog
 
@@ -97,11 +96,6 @@ def real_logs(folder: Path) -> None:
             test = pooled(list(logs.values()), model)
             fitted = f"{100 * test['fitted'].mean():.0f}", f"{test['gain'][test['fitted']].mean():+.3f}"
             row(f"`{model}`", gain_of(test["gain"]), *fitted, misses(test["cdf"]))
-    header("log", "half", "steps", "gain", "verdict")
-    for name, gaps in logs.items():
-        gains = backtest(gaps, MIXTURE)["gain"]
-        verdict = forecast_log(TimesLog(intervals=np.where(gaps > 0, gaps, ZERO_GAP))).verdict
-        row(name, "tuning" if name in TUNING else "held out", gains.size, gain_of(gains), verdict.code)
 
 
 def simulated_logs() -> None:

@@ -54,19 +54,20 @@ class Scoring:
             log_density, log_survival = prediction.law.at(gaps)
             cdf, share = 0.0 - np.expm1(log_survival), float(prediction.fitted.mean())
             steps = steps or tuple(map(Step, failures.tolist(), points(log_density), points(naive), cdf.tolist()))
-            scores.append(self._score(forecaster.model, log_density, naive, cdf, share, len(forecasters)))
+            # One tail of the confidence is shared out (Bonferroni): half to the forecast given, half among its rivals.
+            tail = sum(self.tails) / 4 / (len(forecasters) - 1 if done else 1)
+            scores.append(self._score(forecaster.model, log_density, naive, cdf, share, tail))
         announce("Backtesting forecasts", 1.0)
         scores.sort(key=lambda score: math.inf if score.gain is None else -round(score.gain, 9))
         return Backtest(steps, is_thinned), tuple(scores)
 
-    def _score(self, model: str, log_density: Floats, naive: Floats, cdf: Floats, share: float, tried: int) -> Score:
+    def _score(self, model: str, log_density: Floats, naive: Floats, cdf: Floats, share: float, tail: float) -> Score:
         size, gains = cdf.size, log_density - naive
         gain = finite(gains.mean())
         error = finite(gains.std(ddof=1) / math.sqrt(size)) if gain is not None and size > 1 else None
         beats = False
         if gain is not None and error is not None and size >= FEWEST_STEPS:
-            # Student's t on the paired scores, at one tail of the confidence, shared among the models (Bonferroni).
-            beats = bool(gain > 1e-9 - special.stdtrit(size - 1, sum(self.tails) / (2 * tried)) * error)
+            beats = bool(gain > 1e-9 - special.stdtrit(size - 1, tail) * error)
         ordered, ranks, shown = np.sort(cdf), np.arange(1, size + 1) / size, thinned(size, _U_PLOT_POINTS)
         return Score(
             model,
@@ -97,7 +98,7 @@ def verdict(model: str, scores: Sequence[Score], steps: int) -> Verdict:
     winners = [score for score in scores if score.beats_naive]
     if not winners:
         ahead = (scores[0].gain or 0) > 1e-9
-        chance = f": {title(scores[0].model)} scored higher, but by no more than chance explains" if ahead else ""
+        chance = f", beyond what chance explains; {title(scores[0].model)} scored highest" if ahead else ""
         return Verdict("no_model_beats_naive", f"No model beats {naive}{chance}.")
     winner = next((score for score in winners if score.model == model), winners[0])
     name = title(winner.model)

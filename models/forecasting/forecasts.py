@@ -20,6 +20,7 @@ from failfit.models.wording import count, listing, number, percent
 
 _PIVOTAL = ("constant", "naive", "geometric")
 """The models whose predictive law allows exactly for the error of the fit."""
+_FEW_FAILURES = 20
 _CURVE_POINTS = 101
 _CURVE_END = 0.05  # the chance of survival at which its curve stops
 _WAITS_AT_ONCE = 4096
@@ -148,6 +149,8 @@ def _forecast_notes(log: TimesLog, model: str, prediction: Prediction) -> Iterat
         )
     elif model not in (MIXTURE, *_PIVOTAL):
         yield from _plug_in_notes(log, prediction)
+    elif model == MIXTURE and log.total_failures < _FEW_FAILURES:
+        yield "With so few failures the mixture lags behind a fast trend; if there is one, its interval is too narrow."
     if log.quiet_time:
         yield f"The wait counts from the end of observation, and allows for the {number(log.quiet_time)}" + (
             f" {log.unit or 'time units'} without failure before it."

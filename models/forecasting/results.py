@@ -41,7 +41,7 @@ class Score(Result):
     """The log score less that of the naive forecast from the last ten gaps."""
     gain_standard_error: float | None
     beats_naive: bool
-    """Whether the gain is more than chance explains, allowing for the number of models tried."""
+    """Whether the gain is more than chance explains, by Student's t, allowing for the number of models tried."""
     coverage: float
     """The share of gaps that fell within their prediction interval."""
     u_distance: float
