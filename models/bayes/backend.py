@@ -20,18 +20,25 @@ from failfit.models.results import Floats
 @contextmanager
 def _quietly() -> Iterator[None]:
     """On import, ArviZ 0 announces its successor and PyTensor misses compilers and libraries that are not used here."""
-    logger = logging.getLogger("pytensor.configdefaults")
-    was_disabled, logger.disabled = logger.disabled, True
+    loggers = [logging.getLogger(name) for name in ("arviz.preview", "pytensor.configdefaults")]
+    muted = [logger for logger in loggers if not logger.disabled]
+    for logger in muted:
+        logger.disabled = True
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
     finally:
-        logger.disabled = was_disabled
+        for logger in muted:
+            logger.disabled = False
 
 
 with _quietly():
-    import arviz
+    try:
+        import arviz
+    except FileNotFoundError:
+        # Workers that start together race for the file in which ArviZ 0 dates its notice. The winner has written it.
+        import arviz
     import pymc
     import pytensor.tensor
     from pytensor.compile.mode import Mode

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from failfit.models.bayes.summaries import method_name, quantiles
 from failfit.models.growth_models import bands
 from failfit.models.growth_models.bands import Band, Solution
-from failfit.models.growth_models.gaps import Gaps, GapsFit, Steps
+from failfit.models.growth_models.gaps import Gaps, GapsFit, Steps, fix_counts
 from failfit.models.growth_models.model import FitSettings
 from failfit.models.growth_models.process import Process
 from failfit.models.growth_models.process_fit import Peak, ProcessFit
@@ -24,7 +24,7 @@ from failfit.models.results import Estimate, Floats
 _DRAWS_AT_ONCE = 1000  # bounds the memory of a likelihood over a long log
 
 
-def in_batches(log_factors: LogFactors, thetas: Floats) -> Floats:
+def _in_batches(log_factors: LogFactors, thetas: Floats) -> Floats:
     starts = range(0, thetas.shape[1], _DRAWS_AT_ONCE)
     return np.concatenate([log_factors(thetas[:, start : start + _DRAWS_AT_ONCE]) for start in starts], axis=-1)
 
@@ -43,7 +43,7 @@ class Drawn(Solution):
         return cls(*centre, settings.tails, None, method, thetas=thetas, log_expected=log_expected)
 
     def band(self, log_factors: LogFactors, levelled: ArrayLike = True, flipped: ArrayLike = False) -> Band:
-        logs = in_batches(log_factors, self.thetas) + np.reshape(levelled, (-1, 1)) * self.log_expected
+        logs = _in_batches(log_factors, self.thetas) + np.reshape(levelled, (-1, 1)) * self.log_expected
         return self.band_of(np.exp(logs), flipped)
 
     def band_of(self, draws: Floats, flipped: ArrayLike = False) -> Band:
@@ -91,12 +91,16 @@ class GapsLikelihood:
     def __init__(self, steps: Steps, log: TimesLog, settings: FitSettings) -> None:
         self.steps, self.log, self.settings = steps, log, settings
         self._gaps = Gaps(steps, log, settings)
-        self.shape_likelihood = self._gaps.shape_likelihood
+        self._failed = fix_counts(log.total_failures)
+
+    def shape_likelihood(self, theta: Floats) -> Floats:
+        (fixes, counts), failures = self._failed, self.log.total_failures
+        return self.steps.log_rate(fixes, theta.T, failures) @ counts + failures * self._gaps.log_level(theta)
 
     def log_quantities(self, theta: Floats, log_expected: Floats) -> dict[str, Floats]:
         """The parameters, the MTBF at the end, and the faults remaining if the model has any."""
         failures = self.log.total_failures
-        level = log_expected + in_batches(self._gaps.log_level, theta) - math.log(self.log.end)
+        level = log_expected + _in_batches(self._gaps.log_level, theta) - math.log(self.log.end)
         first, now = self.steps.log_rate(np.array([[0.0], [failures]]), theta[0], failures) + level
         if self.steps.name == "geometric":
             return {"initial_rate": first, "ratio": theta[0] / failures, "mtbf": -now}

@@ -74,7 +74,7 @@ def _inflection_theta(u: Floats, _failures: int) -> Floats:
 
 def _jelinski_moranda_theta(u: Floats, failures: int) -> Floats:
     """ln(N/(N − n + 1)), where N − n = n·exp(u)."""
-    return np.log1p((failures - 1) / (1 + failures * np.exp(u)))
+    return np.asarray(np.log1p((failures - 1) / (1 + failures * np.exp(u))))
 
 
 # Each default runs from "the log shows hardly any of the growth to come" to "the log has seen nearly all of it".

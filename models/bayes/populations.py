@@ -57,7 +57,7 @@ class Probabilities:
         return alpha / (alpha + beta)
 
     def cdf(self, alpha: Floats, beta: Floats, limit: float) -> Floats:
-        return special.betainc(alpha, beta, limit)
+        return np.asarray(special.betainc(alpha, beta, limit))
 
     def drawn(self, alpha: Floats, beta: Floats, random: np.random.Generator) -> Floats:
         return random.beta(alpha, beta)

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import optimize
@@ -22,15 +22,14 @@ def _possible(log_density: LogDensity, points: Floats) -> Floats:
 
 
 def _mode(log_density: LogDensity, starts: Floats) -> Floats:
+    def depth(point: Floats) -> float:
+        return -float(_possible(log_density, point[:, None])[0])
+
     best = starts[:, np.argmax(_possible(log_density, starts))]
     # A simplex can collapse short of the peak; a second one, started afresh, finishes the climb.
     for _ in range(2):
-        best = optimize.minimize(
-            lambda point: -_possible(log_density, point[:, None])[0],
-            best,
-            method="Nelder-Mead",
-            options={"initial_simplex": best + np.eye(best.size + 1, best.size) / 2, "fatol": 1e-3, "maxfev": 1500},
-        ).x
+        options: Any = {"initial_simplex": best + np.eye(best.size + 1, best.size) / 2, "fatol": 1e-3, "maxfev": 1500}
+        best = optimize.minimize(depth, best, method="Nelder-Mead", options=options).x
     return best
 
 
@@ -43,7 +42,7 @@ def _axes(log_density: LogDensity, mode: Floats, axes: Floats) -> Floats:
         return np.asarray(2 * peak - sum(_possible(log_density, mode[:, None] + side * steps) for side in (1, -1)))
 
     widths = [_LADDER[np.flatnonzero(fall(np.outer(axis, _LADDER)) < 1).max(initial=0)] for axis in axes.T]
-    axes = axes * widths
+    axes = axes * np.array(widths)
     curvature = np.array(
         [fall(np.array([a + b, a - b]).T / 2) @ [1, -1] for a, b in itertools.product(axes.T, repeat=2)]
     ).reshape(axes.shape)
