@@ -198,7 +198,7 @@ def _after_blank(table: Table, place: int) -> bool:
 
 def _without_footers(table: Table) -> Table:
     """Less closing lines of prose, such as "Exported on 1 March by QA"."""
-    footers = []
+    footers: list[int] = []
     for place in range(table.rows.size - 1, max(0, table.rows.size - 20), -1):
         text, *others = table.line(place)
         prose = len(text.split()) > 2 or re.search(r"[^\W\d]:", text)

@@ -49,10 +49,11 @@ def inspect(source: Source, **options: Any) -> Inspection:
 def read_source(
     source: Source, options: ReadOptions, *, name: str | None = None, limits: Limits | None = None
 ) -> Reading:
-    loaded = load(source, options, limits or Limits.from_environment())
+    limits = limits or Limits.from_environment()
+    loaded = load(source, options, limits)
     name, sha256, table = name or loaded.name, loaded.sha256, _chosen(_tables(loaded, options), options)
     del loaded  # the grid is as large as the table
-    reader, match = _prepare(table, options)
+    reader, match = _prepare(table, options, limits)
     log = match.layout.build(reader)
     return Reading(log, name, sha256, describe(reader.table, reader.names, log))
 
@@ -62,11 +63,12 @@ def preview_source(source: Source, options: ReadOptions, *, limits: Limits | Non
 
     Raises `InputError` only if the source holds no table at all.
     """
-    tables = _tables(load(source, options, limits or Limits.from_environment()), options)
+    limits = limits or Limits.from_environment()
+    tables = _tables(load(source, options, limits), options)
     table, names = tables[0], {}
     try:
         table = _chosen(tables, options)
-        reader, match = _prepare(table, options)
+        reader, match = _prepare(table, options, limits)
         names = match.names
         log = match.layout.build(reader)
     except InputError as error:
@@ -79,9 +81,9 @@ def read_table(source: Source, options: ReadOptions, *, limits: Limits | None = 
     return _chosen(_tables(load(source, options, limits or Limits.from_environment()), options), options)
 
 
-def read_log(table: Table, options: ReadOptions, match: Match | None = None) -> Log:
+def read_log(table: Table, options: ReadOptions, match: Match | None = None, *, limits: Limits | None = None) -> Log:
     """The log in a table. For parts of one table, pass the `match` that `recognise` found for the whole."""
-    reader, match = _prepare(table, options, match)
+    reader, match = _prepare(table, options, limits or Limits.from_environment(), match)
     return match.layout.build(reader)
 
 
@@ -115,7 +117,7 @@ def _chosen(tables: Sequence[Table], options: ReadOptions) -> Table:
     return logs[0].noting(f"The sheet {quoted(origin.sheet)} was read, not {others}.")
 
 
-def _prepare(table: Table, options: ReadOptions, match: Match | None = None) -> tuple[Reader, Match]:
+def _prepare(table: Table, options: ReadOptions, limits: Limits, match: Match | None = None) -> tuple[Reader, Match]:
     if stated := {key: value for key, value in table.origin.settings.items() if getattr(options, key) is None}:
         given = {key: getattr(options, key) for key in ReadOptions.model_fields}
         options = ReadOptions.parse(given | stated)
@@ -123,19 +125,21 @@ def _prepare(table: Table, options: ReadOptions, match: Match | None = None) -> 
     if table.origin.roles:
         options = options.model_copy(update={"columns": table.origin.roles | options.columns})
     if not table.rows.size:
-        return _without_rows(table, options)
+        return _without_rows(table, options, limits)
     table = filtered(table, options)
     match = match or recognise(table, options)
     _refuse_overflow(table, match)
-    return Reader(table, match.names, options), match
+    return Reader(table, match.names, options, limits), match
 
 
-def _without_rows(table: Table, options: ReadOptions) -> tuple[Reader, Match]:
+def _without_rows(table: Table, options: ReadOptions, limits: Limits) -> tuple[Reader, Match]:
     """A header over no rows is a log without failures, if `end` says how long it ran."""
     if not table.named or not table.columns:
         raise InputError("The log is empty. Give a file with a header and a row for each observation.")
     if options.end is not None and "times" in (match := recognise(table, options)).layout.kinds:
-        return Reader(table, match.names, options), replace(match, layout=replace(match.layout, build=no_failures))
+        return Reader(table, match.names, options, limits), replace(
+            match, layout=replace(match.layout, build=no_failures)
+        )
     raise InputError(
         f"The log has no rows under {listing([quoted(column.name) for column in table.columns])}. "
         "Add a row for each observation; or, if nothing failed, set `end` to the time observed."

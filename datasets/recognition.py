@@ -4,19 +4,23 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from failfit.datasets.cells.dates import is_date, is_serial
 from failfit.datasets.cells.numbers import is_number
 from failfit.datasets.cells.states import State, state_of, states_in
 from failfit.datasets.cells.units import known_unit
+from failfit.datasets.distinctions import Roles
 from failfit.datasets.framing import is_value
 from failfit.datasets.headers import AMOUNTS, read_header
-from failfit.datasets.layouts import LAYOUTS, PLAIN_HEADERS, Layout, Roles
+from failfit.datasets.layouts import LAYOUTS, PLAIN_HEADERS, Layout
 from failfit.datasets.options import ReadOptions
 from failfit.datasets.table import Column, Table, quoted
 from failfit.models.errors import AmbiguousInputError, InputError
 from failfit.models.wording import listing
 
 _STATES = ("event", "status", "type", "result", "censor", "censored")
+_A_FAILURE = re.compile("failure|fault|defect|error|ausfall", re.IGNORECASE)
 _PLAIN_ORDER = {
     "times": ("time",),
     "counts": ("time", "failures"),
@@ -76,8 +80,6 @@ def _count_term(term: str, column: Column, cells: Sequence[str]) -> str | None:
         return "created" if term == "failed" else None
     if term == "cumulative_failures":
         return "number" if column.name.casefold() != "cfc" and _counts_up(column, 3) else term
-    if term in ("failed", "fault", "n") and _counts_up(column, 3 if term == "n" else 2):
-        return "number"
     if _mostly(cells, is_number) or (term in ("failed", "passed") and _mostly(cells, state_of)):
         return term
     if term in ("failures", "fault"):
@@ -112,6 +114,30 @@ def _calendar_term(term: str, cells: Sequence[str]) -> str | None:
     return term
 
 
+def _numbers_rows(column: Column) -> bool:
+    """Whether whole numbers go mostly by ones and never turn back, as row numbers do with some rows missing."""
+    top = column.cells[:50].tolist()
+    if not all(cell.isascii() and cell.isdecimal() and len(cell) < 16 for cell in top) or set(top) <= {"0", "1"}:
+        return False
+    steps = np.diff([int(cell) for cell in top])
+    return bool(steps.size and (np.sign(steps) == np.sign(steps[0])).all() and (np.abs(steps) == 1).mean() >= 0.5)
+
+
+def _find_numbering(table: Table, terms: dict[str, list[Column]]) -> None:
+    """Columns called "Failure" or "Number" may number the rows, unless other columns call for a count."""
+    counted = bool({"trials", "passed", "exposure", "indicator", "period"} & set(terms))
+    for term in ("failed", "fault", "n", "quantity"):
+        for column in terms.get(term, [])[:]:
+            leads = column is table.columns[0]
+            if term in ("n", "quantity"):
+                fits = leads and column.cells.size > 2 and (term == "n" or column.name.casefold() == "count")
+            else:
+                fits = not counted and bool(_A_FAILURE.fullmatch(column.name)) and (leads or column.cells.size > 4)
+            if fits and _numbers_rows(column):
+                terms[term].remove(column)
+                terms.setdefault("number", []).append(column)
+
+
 def _in_context(terms: dict[str, list[Column]], options: ReadOptions) -> None:
     """Correct the terms of columns that mean something else in a log of dates."""
     if "date" in terms or "created" in terms or "date" in options.columns:
@@ -133,11 +159,13 @@ def _terms(table: Table, options: ReadOptions) -> dict[str, list[Column]]:
     for column in table.columns:
         if column not in named and (term := term_of(column)):
             terms.setdefault(term, []).append(column)
+    _find_numbering(table, terms)
     _in_context(terms, options)
     first = table.columns[0]
     unknown = first not in named and read_header(first.name).term is None
     if unknown and "failures" in terms and not any(map(is_value, first.sample(10))) and _all_differ(first):
         terms["label"] = [first]
+    terms = {term: columns for term, columns in terms.items() if columns}
     if not named and not set(terms) - {"number", "serial", "remark"}:
         terms |= _unnamed_terms(table, terms, options)
     return terms
@@ -198,7 +226,7 @@ def recognise(table: Table, options: ReadOptions) -> Match:
 
 
 def _rivalry(role: str, columns: Sequence[Column]) -> AmbiguousInputError:
-    choices = [f"{role}={column.name}" for column in columns]
+    choices = [f"{role}={column.name}" for column in columns[:20]]
     return AmbiguousInputError(
         f"The columns {listing([quoted(column.name) for column in columns])} could each be the log's `{role}`. "
         f"Name one with `columns`, as in {quoted(choices[0])}.",

@@ -36,6 +36,8 @@ def read_delimited(text: Text, options: ReadOptions, limits: Limits) -> Table:
         delimiter, data, skipped = declared[1].decode(), data[declared.end() :], 1
     else:
         delimiter = _delimiter(data[:_SAMPLE].decode(errors="ignore"), options)
+    if delimiter.strip(" "):  # before one endless row is split
+        limits.check("cells", data.count(delimiter.encode()))
     origin = Origin("csv", text.encoding, delimiter or None)
     if b'"' not in data and not delimiter.startswith(" "):
         return _read_unquoted(data, delimiter, skipped, origin, limits).noting(*text.notes)

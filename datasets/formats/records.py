@@ -16,8 +16,8 @@ from failfit.models.errors import InputError
 from failfit.models.results import Integers
 from failfit.models.wording import listing
 
-_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b"[]{},"))
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
+_CELLS_A_CONTAINER = 3  # an object or a list takes the memory of several values
 _SPACE = re.compile(r"\s*")
 _WRAPPERS = ("rows", "data", "records", "issues", "bugs", "items", "results", "log")
 _SETTINGS = ("kind", "start", "end", "unit", "time_is")
@@ -37,18 +37,23 @@ def read_json(text: Text, limits: Limits) -> Table:
 
 def _check_structure(data: bytes, limits: Limits) -> None:
     """Measure depth and size from the brackets and commas, before any object is built."""
-    marks = np.frombuffer(_STRING.sub(b"", data).translate(None, _NOT_STRUCTURE), dtype=np.uint8)
-    depth = values = documents = items = 0
+    unescaped = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
+    depth = quotes = cells = documents = items = 0
     for first in range(0, marks.size, 2**20):
         part = marks[first : first + 2**20]
+        is_quote = part == ord('"')
+        quotes_before = quotes + np.cumsum(is_quote)
+        quotes, part = int(quotes_before[-1]), part[~is_quote & (quotes_before % 2 == 0)]
         opens, commas = (part == ord("[")) | (part == ord("{")), part == ord(",")
         depths = depth + np.cumsum(np.where(opens, 1, np.where(commas, 0, -1)))
-        depth, values = int(depths[-1]), values + int(commas.sum())
+        depth = int(depths[-1]) if depths.size else depth
+        cells += int(commas.sum() + _CELLS_A_CONTAINER * opens.sum())
         documents += int((opens & (depths == 1)).sum())
         items += int((commas & (depths == 1)).sum()) if marks[0] == ord("[") else 0
-        limits.check("nesting", int(depths.max()), "The JSON")
+        limits.check("nesting", int(depths.max(initial=0)), "The JSON")
         limits.check("rows", documents - 1 if documents > 1 else items)
-        limits.check("cells", values)
+        limits.check("cells", cells)
 
 
 def _documents(text: str) -> tuple[list[Any], list[int]]:

@@ -71,7 +71,7 @@ def _grids(lines: Iterable[bytes], file_format: str, options: ReadOptions, limit
                 raise InputError(detail, option="sheet", choices=sheets)
             case ["damaged"]:
                 raise InputError(
-                    "The workbook is damaged, or protected by a password. Save it again without one, or as CSV."
+                    "The workbook is damaged, oversized or protected by a password. Save its table again, as CSV."
                 )
     raise TooLargeError(
         "The workbook takes more memory or time to read than its limits allow. It is damaged, or has a stray cell far "

@@ -18,6 +18,7 @@ _BASE_MEMORY, _MEMORY_A_BYTE, _MEMORY_A_CELL = 2**29, 4, 40
 _SPECIAL_CELL = re.compile(
     rb'<c r="([A-Z]{1,3})(\d{1,7})"([^<>]*)(?<!/)>(<f[^<>]*/>|<f[^<>]*>[^<]*</f>)?(?:<v>([^<]*)</v>)?'
 )
+_ODS_DURATION = re.compile(r"PT(\d{1,9})H(\d\d?)M(\d\d?(?:\.\d{1,9})?)S")
 Overrides = dict[int, dict[int, object]]
 
 
@@ -67,6 +68,12 @@ def _valueless_cells(data: bytes, place: int) -> Overrides:
     return overrides
 
 
+def _cell(value: object) -> object:
+    if isinstance(value, str) and (span := _ODS_DURATION.fullmatch(value)):  # calamine passes a day or more on as text
+        return f"{int(span[1])}:{span[2]:0>2}:{float(span[3]):09.6f}".removesuffix(".000000")
+    return value if is_stored_number(value) else cell_text(value)
+
+
 def _rows(sheet: Any, overrides: Overrides, height: int) -> Iterator[list[object]]:
     """Rows from the sheet's first. A name in a cell merged over several rows holds for each."""
     merged = {first: last[0] for first, last in sheet.merged_cell_ranges or () if first[1] == last[1]}
@@ -74,7 +81,7 @@ def _rows(sheet: Any, overrides: Overrides, height: int) -> Iterator[list[object
     carried: dict[int, tuple[int, object]] = {}
     filled: Iterator[list[Any]] = itertools.chain(sheet.iter_rows() if sheet.start else (), itertools.repeat([]))
     for number, values in zip(range(height), filled, strict=False):
-        row = [""] * left + [value if is_stored_number(value) else cell_text(value) for value in values]
+        row = [""] * left + [_cell(value) for value in values]
         changes = {column: text for column, (last, text) in carried.items() if number <= last} | overrides.get(
             number, {}
         )
@@ -124,7 +131,7 @@ def main() -> None:
     except MemoryError:
         raise
     except BaseException as error:  # a Rust panic is no Exception
-        _say("too large" if "limit exceeded" in str(error) else "damaged")
+        _say("too large" if re.search("(?i)limit|too (large|many)", str(error)) else "damaged")
 
 
 if __name__ == "__main__":

@@ -42,15 +42,20 @@ def failures_by_period(reader: Reader, order: Integers | None = None) -> Integer
 def by_time(reader: Reader) -> CountsLog:
     role = "interval" if "interval" in reader else "time"
     values = reader.amounts(role)
+    if (
+        reader.size > 4
+        and "failures" in reader
+        and "failures" not in reader.options.columns
+        and not reader.options.kind
+    ):
+        uneven = np.ptp(values) and np.ptp(np.diff(values))
+        if uneven and (reader.counts("failures") == np.arange(1, reader.size + 1)).all():
+            raise _ask_role(reader, "runs 1, 2, 3 and so on. It may number the failures", "number")
     if _are_lengths(reader, role, values):
         reader.note(f"Column {reader.title(role)} was read as the length of each period.")
         return counts_log(reader, np.cumsum(values), failures_by_period(reader))
     reader.note(f"Column {reader.title(role)} was read as the cumulative time at which each period ends.")
-    failures = failures_by_period(reader, np.argsort(values, kind="stable"))
-    unasked = "failures" in reader and "failures" not in reader.options.columns and not reader.options.kind
-    if unasked and reader.size > 4 and (failures == np.arange(1, reader.size + 1)).all() and np.ptp(np.diff(values)):
-        raise _ask_role(reader, "runs 1, 2, 3 and so on. It may number the failures", "number")
-    return counts_log(reader, values, failures)
+    return counts_log(reader, values, failures_by_period(reader, np.argsort(values, kind="stable")))
 
 
 def _ask_role(reader: Reader, doubt: str, other_role: str) -> AmbiguousInputError:

@@ -10,6 +10,7 @@ from failfit.datasets.cells.numbers import Numbers, decimal_shown, parse_numbers
 from failfit.datasets.cells.states import State, parse_states
 from failfit.datasets.cells.units import factor, known_unit
 from failfit.datasets.headers import is_german, read_header
+from failfit.datasets.limits import Limits
 from failfit.datasets.options import DecimalMark, ReadOptions
 from failfit.datasets.table import Column, Mask, Table, distinct, quoted
 from failfit.models.errors import AmbiguousInputError, InputError
@@ -23,8 +24,8 @@ _NOT_AN_AMOUNT = re.compile(r"vers|rev|release|build|firmware|id\b|no\b|nr\b|cod
 class Reader:
     """One reading of a table. Its notes and omissions grow as columns are parsed."""
 
-    def __init__(self, table: Table, names: dict[str, str], options: ReadOptions) -> None:
-        self.table, self.names, self.options = table, dict(names), options
+    def __init__(self, table: Table, names: dict[str, str], options: ReadOptions, limits: Limits) -> None:
+        self.table, self.names, self.options, self.limits = table, dict(names), options, limits
         self.unit = options.unit and (known_unit(options.unit) or options.unit)
         self._notes: list[str] = []
 

@@ -7,11 +7,10 @@ from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.phases import read_phases
 from failfit.datasets.kinds.reader import Reader
 from failfit.datasets.table import quoted
-from failfit.models.errors import AmbiguousInputError, InputError, TooLargeError
+from failfit.models.errors import AmbiguousInputError, InputError
 from failfit.models.logs import TimesLog
 from failfit.models.results import Floats, Integers
 
-_MOST_FAILURES = 50_000_000
 _ENDS_AT_LAST_FAILURE = (
     "No end of observation was given, so the log ends at its last failure. If it ran on without failing, set `end`."
 )
@@ -24,13 +23,13 @@ def failures_by_row(reader: Reader) -> Integers:
     if role:
         reader.note(f"Column {reader.title(role)} gives the number of failures in each row.")
     failures: Integers = many * (reader.events(starts=True) == State.FAILED)
-    if failures.sum() > _MOST_FAILURES:
-        raise TooLargeError(f"The rows stand for more than {_MOST_FAILURES:,} failures. Give them as counts by period.")
+    reader.limits.check("rows", int(failures.sum()), "Written with a row for each failure, the log")
     return failures
 
 
 def one_system(reader: Reader) -> TimesLog:
     _follow_numbering(reader)
+    _offer_split(reader)
     failures = failures_by_row(reader)
     role = "interval" if "interval" in reader else "time"
     values = reader.amounts(role)
@@ -52,6 +51,14 @@ def one_system(reader: Reader) -> TimesLog:
             raise reader.ask_time_is(role, np.argmax(falls) + 1)
         reader.note("The rows were sorted by time.")
     return times_log(reader, values, failures)
+
+
+def _offer_split(reader: Reader) -> None:
+    for column in reader.table.columns:
+        unused = column.name not in reader.names.values()
+        if unused and read_header(column.name).term in ("group", "lot", "system") and 1 < column.variety < reader.size:
+            choices = " or ".join(quoted(f"{role}={column.name}") for role in ("phase", "system"))
+            reader.note(f"All rows were read as one system's. To split them, set `columns` to {choices}.")
 
 
 def _offer_dates(reader: Reader, role: str) -> None:

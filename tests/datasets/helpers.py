@@ -66,7 +66,9 @@ def ods(rows):
     import pandas as pd
 
     buffer = io.BytesIO()
-    pd.DataFrame(rows, dtype=object).to_excel(buffer, engine="odf", header=False, index=False)
+    pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object).to_excel(
+        buffer, engine="odf", header=False, index=False
+    )
     return buffer.getvalue()
 
 

@@ -149,6 +149,7 @@ def _zipped(data):
         (lambda: b'{"time":1}\n' * 102, "ROWS"),
         (lambda: b"<testsuite>" + b"<testcase/>" * 101, "ROWS"),
         (lambda: b"time" + b",x" * 50 + b"\n1" * 50, "CELLS"),
+        (lambda: b"Hours,Fixes\n1,101", "ROWS"),
         (lambda: b"[" * 9, "NESTING"),
     ],
 )

@@ -4,6 +4,8 @@ from datetime import date, datetime, time, timedelta
 import openpyxl
 import pytest
 import xlsxwriter
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
 
 from failfit.datasets import Limits, read
 from failfit.datasets.options import ReadOptions
@@ -31,6 +33,16 @@ def test_date_and_duration_cells():
     )
     dated = xlsx(Log=[["Date"], [date(2024, 2, 3)], [datetime(2024, 2, 5, 12)], [45330]])
     assert_holds(read(dated), "times", times=[2.5, 5])
+
+
+def test_ods_durations_of_a_day_and_more():
+    book, sheet = OpenDocumentSpreadsheet(), Table(name="Log")
+    book.spreadsheet.addElement(sheet)
+    durations = [TableCell(valuetype="time", timevalue=value) for value in ("PT36H30M00S", "PT01H30M00S")]
+    for cell in (TableCell(valuetype="string", stringvalue="TBF"), *durations):
+        sheet.addElement(row := TableRow())
+        row.addElement(cell)
+    assert_holds(read(saved(book)), "times", intervals=[36.5, 1.5])
 
 
 def _with_formula(**stored):
