@@ -15,7 +15,7 @@ TARGET = (3.5, 6.5)
 """The percentage that each tail of a 90 % interval should miss."""
 
 Trial = Callable[[int, np.random.Generator], Mapping[str, tuple[Estimate, float]] | None]
-"""Simulates a log of about n failures and fits it: each quantity's interval and true value, or None if the fit failed."""
+"""Simulates a log of about n failures and fits it: each quantity's interval and true value, or None for no fit."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Study:
 
 @dataclass(frozen=True)
 class Outcome:
-    """In percent: of all runs, those without a fit; of the others, those whose truth lay below and above the interval."""
+    """In percent: of all runs, those without a fit; of the others, those with the truth below and above the bounds."""
 
     failed: float
     misses: dict[str, tuple[float, float]]

@@ -57,6 +57,7 @@ class GrowthRequest(LogRequest):
     target_mtbf: Positive | None = Field(None, description="Also estimate the further test time to reach this MTBF.")
     curves: bool = Field(True, description="Whether to give the fitted curves.")
     bounds: bool = Field(True, description="False gives the point fit alone, without intervals or goodness of fit.")
+    goodness_of_fit: bool = Field(True, description="Whether to test how well the model describes the log.")
     seed: Seed = DEFAULT_SEED
 
     @model_validator(mode="after")
@@ -79,7 +80,7 @@ def growth(request: GrowthRequest) -> Fit:
         target_mtbf=request.target_mtbf,
         intervals=request.bounds,
         curves=request.curves,
-        goodness_of_fit=request.bounds,
+        goodness_of_fit=request.bounds and request.goodness_of_fit,
         seed=request.seed,
     )
     method = request.method if request.alpha is None else "fixed"

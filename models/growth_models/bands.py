@@ -27,7 +27,8 @@ class Band:
     @classmethod
     def of(cls, value: ArrayLike, bounds: tuple[ArrayLike, ArrayLike] | None = None, method: str = NO_BOUNDS) -> Self:
         table = np.empty((3, np.size(value)))
-        table[0], table[1], table[2] = value, *(bounds or (0.0, np.inf))
+        table[0] = value
+        table[1], table[2] = bounds or (0.0, np.inf)
         return cls(table, method if bounds else NO_BOUNDS)
 
     def inverted(self) -> Self:

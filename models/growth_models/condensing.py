@@ -1,5 +1,7 @@
 """Long sums as short ones, so that the cost of a likelihood does not grow with the log."""
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
@@ -11,6 +13,7 @@ LONG_LOG = 2000
 FINE_BLOCKS = 512
 
 
+@functools.lru_cache(maxsize=64)
 def block_edges(size: int, blocks: int) -> Integers:
     """Edges of about `blocks` runs of neighbours. Runs shrink to single items at both ends, where models bend most."""
     reach = np.log(size)

@@ -12,7 +12,7 @@ from failfit.models.growth_models.constant import NO_FAILURE_NOTE, rate_band
 from failfit.models.growth_models.gaps import quiet_notes
 from failfit.models.growth_models.model import FitSettings, GrowthModel
 from failfit.models.growth_models.observations import TIME_ZERO_NOTE, off_zero
-from failfit.models.growth_models.power_law import PROCESS, beta_bounds, rate_factors, readings
+from failfit.models.growth_models.power_law import PROCESS, beta_bounds, exact_grouped_p_values, rate_factors, readings
 from failfit.models.growth_models.process_fit import Peak, ProcessFit, fit_process, shortfall
 from failfit.models.growth_models.results import Fit
 from failfit.models.growth_models.simulation import LONG_LOG_NOTE, MOST_SIMULATED, SIMULATED, Simulation, pivots
@@ -74,7 +74,16 @@ def crow_amsaa(log: TimesLog, settings: FitSettings) -> Fit:
 
 
 def grouped(log: CountsLog, settings: FitSettings) -> Fit:
-    return _finished(fit_process(PROCESS, log, settings))
+    """β's interval takes in 1 unless the exact test rules it out too, as the trend's verdict asks."""
+    fit = fit_process(PROCESS, log, settings)
+    if not (fit.parameters and settings.intervals):
+        return _finished(fit)
+    beta, (improving, deteriorating) = fit.parameters["beta"], exact_grouped_p_values(log)
+    if beta.upper is not None and improving > settings.tails.above:
+        beta = replace(beta, upper=max(beta.upper, 1.0))
+    if beta.lower is not None and deteriorating > settings.tails.below:
+        beta = replace(beta, lower=min(beta.lower, 1.0))
+    return _finished(fit, beta)
 
 
 def pooled(log: FleetLog, settings: FitSettings) -> Fit:

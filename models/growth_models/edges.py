@@ -28,7 +28,7 @@ class FixedShape:
     theta: Floats
     evidence: Evidence
 
-    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:
+    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: Floats, above: Floats) -> Floats:
         count = self.evidence.count
         levels = np.reshape([special.gammaincinv(count, below), special.gammainccinv(count, above)], (2, -1))
         bounds = log_factors(self.theta).T + np.where(levelled, np.log(self.evidence.count_scale * levels), 0)
@@ -55,7 +55,7 @@ class AlongEdge:
         self._place, self._line = place, Quadrature(line, start)
         self.theta = place(self._line.theta)
 
-    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:
+    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: Floats, above: Floats) -> Floats:
         return _unpinned(self._line.log_bounds(lambda along: log_factors(self._place(along)), levelled, below, above))
 
     def draws(self) -> tuple[Floats, Floats]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from failfit.models.results import Floats
 
-_STEP = 0.125
-_PATH = (np.arange(96) + 0.5) * _STEP
+_STEP = 0.2
+_PATH = (np.arange(48) + 0.5) * _STEP
 
 
 def chance_above(factors: Floats, shapes: Floats, threshold: float = 0.0) -> float:
@@ -42,4 +42,4 @@ def _smaller_tail(factors: Floats, shapes: Floats, threshold: float) -> float:
     sizes = np.exp(-np.log1p(turns**2) @ shapes / 2) / np.hypot(s, heights)
     angles = np.arctan(turns) @ shapes - heights * threshold - np.arctan(heights / s)
     integral = (sizes * np.cos(angles)) @ np.cosh(_PATH) * _STEP / (math.pi * math.sqrt(bend))
-    return float(np.clip(math.exp(-shapes @ np.log1p(-s * factors) - s * threshold) * integral, 0, 1))
+    return min(1.0, max(0.0, math.exp(-shapes @ np.log1p(-s * factors) - s * threshold) * float(integral)))

@@ -176,9 +176,7 @@ class GapsFit:
 
     def completed(self, fit: Fit, settings: FitSettings, rates: Callable[[Floats], Band] | None = None) -> Fit:
         """With the curves and the time to target that were asked for."""
-        assert fit.mtbf is not None
-        if settings.curves:
-            fit = replace(fit, curves=self.curves(fit.mtbf, rates or self.rates))
-        if settings.target_mtbf:
-            fit = replace(fit, time_to_target=self.time_to_target(settings.target_mtbf, fit.mtbf))
-        return fit
+        mtbf, target = fit.mtbf, settings.target_mtbf
+        if mtbf and settings.curves:
+            fit = replace(fit, curves=self.curves(mtbf, rates or self.rates))
+        return replace(fit, time_to_target=self.time_to_target(target, mtbf)) if mtbf and target else fit

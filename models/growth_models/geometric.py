@@ -78,7 +78,9 @@ def maximum_likelihood(log: TimesLog, settings: FitSettings) -> Fit:
     theta, exact = np.array([peak]), log.terminated == "failure"
     solution = of_ratio = Solution(theta, gaps.failures, settings.tails, None, "conditional")
     if settings.intervals:
-        evidence = gaps.evidence()
+        # The information does not depend on θ, so Jeffreys' prior is the flat one.
+        information = (gaps.failures**2 - 1) / (12 * gaps.failures)
+        evidence = replace(gaps.evidence(), information=lambda theta: np.full((theta.shape[1], 1, 1), information))
         solution = replace(solution, spread=Quadrature(evidence, theta))
         of_ratio = replace(solution, spread=Quadrature(evidence, theta, _RATIO_NODES))
     fit = _fit(GapsFit(gaps, solution, gaps.log_level), "mle", settings, exact, of_ratio)

@@ -47,7 +47,7 @@ def cramer_von_mises(
         scores = scores - (scores @ shares)[:, None]
         shared = (means * shares) @ scores.T
         covariance = covariance - shared @ np.linalg.solve((scores * shares) @ scores.T, shared.T)
-    weights = np.linalg.eigvalsh(covariance / np.outer(_WAVES, _WAVES))
+    weights = np.linalg.eigvalsh(covariance / np.outer(_WAVES, _WAVES)).astype(float)
     weights = weights[weights > 1e-9]
     if not weights.size:
         return None

@@ -23,10 +23,10 @@ def _s(theta: Floats) -> Floats:
 def _damped_u(x: Floats, theta: Floats) -> Floats:
     """u(x)·exp(−ω|x|), which cannot overflow."""
     size = np.pi * np.sqrt(np.maximum(np.abs(np.expm1(theta[0])), 1e-60))
-    damped = np.expm1(-2 * size * np.abs(x)) * (-0.5 / size) * np.sign(x)
-    circular = theta[0, :, 0] < 0
-    damped[circular] = np.sin(size[circular] * x) / size[circular]
-    return np.asarray(damped)
+    damped = np.expm1(size * (-2 * np.abs(x))) * (np.sign(x) / -2)
+    if (circular := theta[0, :, 0] < 0).any():
+        damped[circular] = np.sin(size[circular] * x)
+    return np.asarray(damped / size)
 
 
 def _log_d(x: Floats, theta: Floats) -> Floats:

@@ -4,6 +4,7 @@ The coordinate is the log of the first gap's rate over the n-th gap's, ln(N/(N �
 (N = ∞) and runs on below 0. Searches use the share 1/N, from 0 to 1/n.
 """
 
+import functools
 import math
 from dataclasses import replace
 
@@ -105,23 +106,23 @@ def fault_bounds(failures: int, mean_fixes: float, tails: Tails) -> tuple[float,
     """Exact bounds on N for a log that ended at a failure: P(R > r) = P(Σ (i − 1 − r)·Eᵢ/(N − i + 1) > 0)."""
     fixes, counts = fix_counts(failures, 96)
 
+    @functools.cache
+    def score(theta: float) -> float:
+        """The normal score of the chance that R exceeds what was seen. It falls as N rises."""
+        factors = (fixes - mean_fixes) * np.exp(-_log_rate(fixes, np.array(theta), failures))
+        # Asked for the smaller tail, the chance keeps its digits.
+        side = 1 if factors @ counts < 0 else -1
+        return side * max(float(special.ndtri(chance_above(side * factors, counts))), -38)
+
     def faults_at(z: float) -> float:
-        """The N at which R exceeds what was seen with the chance Φ(z); the chance falls as N rises."""
-
-        def miss(theta: float) -> float:
-            factors = (fixes - mean_fixes) * np.exp(-_log_rate(fixes, np.array(theta), failures))
-            # Asked for the smaller tail, the chance keeps its digits.
-            chance = chance_above(math.copysign(1, -z) * factors, counts)
-            return float(math.copysign(1, -z) * np.clip(special.ndtri(chance), -38, 8) - z)
-
-        if z == -math.inf or miss(0) >= 0:
+        if z == -math.inf or score(0.0) >= z:
             return math.inf
-        if z == math.inf or miss(math.log(failures)) <= 0:
+        if z == math.inf or score(math.log(failures)) <= z:
             return failures
-        theta = optimize.brentq(miss, 0, math.log(failures), xtol=1e-9, rtol=1e-7)
+        theta = optimize.brentq(lambda theta: score(theta) - z, 0, math.log(failures), xtol=1e-9, rtol=1e-6)
         return float(failures - 1 + 1 / _per_fault(np.array(theta), failures))
 
-    return faults_at(-special.ndtri(tails.below)), faults_at(special.ndtri(tails.above))
+    return faults_at(-float(special.ndtri(tails.below))), faults_at(float(special.ndtri(tails.above)))
 
 
 def _faults(fitted: GapsFit, share: float) -> Estimate:

@@ -19,7 +19,7 @@ def _log_expected(start: Floats, stop: Floats, theta: Floats) -> Floats:
     # ln(slowing(stop)/slowing(start))/g, measured from the smaller of the two.
     stretch = (stop - start) / np.minimum(_slowing(start, theta), _slowing(stop, theta))
     size = np.maximum(np.abs(np.expm1(theta[0])), 1e-30)
-    return np.log(np.log1p(size * stretch) / size)
+    return np.asarray(np.log(np.log1p(size * stretch) / size))
 
 
 PROCESS = Process(

@@ -12,9 +12,12 @@ from scipy import optimize, special
 
 from failfit.models.growth_models.process import Parameter, Process, grid, log_power_difference
 from failfit.models.growth_models.quadrature import gamma_mixture_quantiles
-from failfit.models.logs import FleetLog, Terminated, TimesLog
+from failfit.models.logs import CountsLog, FleetLog, Terminated, TimesLog
 from failfit.models.results import Floats
 from failfit.models.tails import Tails
+
+_FEW_COUNTS = 200
+_LATTICE = 160
 
 PROCESS = Process(
     "duane",
@@ -57,9 +60,27 @@ def beta_bounds(fractions: list[Floats], tails: Tails) -> tuple[float, float]:
         total = -float(np.log(reading).sum())
         if total == 0:
             return 0.0, math.inf
-        lower = min(lower, special.gammaincinv(reading.size, tails.below) / total)
-        upper = max(upper, special.gammainccinv(reading.size, tails.above) / total)
+        lower = min(lower, float(special.gammaincinv(reading.size, tails.below)) / total)
+        upper = max(upper, float(special.gammainccinv(reading.size, tails.above)) / total)
     return lower, upper
+
+
+def exact_grouped_p_values(log: CountsLog) -> tuple[float, float]:
+    """For improving and for deteriorating, from the score test of β = 1 under the multinomial law of the counts.
+
+    Few counts are too discrete for the quadrature's p-values to be trusted alone; with many, these are (0, 0).
+    """
+    failures = log.total_failures
+    if failures > _FEW_COUNTS:
+        return 0.0, 0.0
+    edges = np.append(0, log.times / log.end)
+    shares = np.diff(edges)
+    # A period's score is its mean of ln x. Rounded to a lattice, the law of a sum of scores is a convolution.
+    scores = np.clip(np.diff(special.xlogy(edges, edges)) / np.maximum(shares, 1e-300), -15, 1)
+    steps = ((scores - scores.min()) * (_LATTICE / np.ptp(scores))).round().astype(np.int64)
+    size, seen = 2 ** int(failures * _LATTICE).bit_length(), int(steps @ log.counts)
+    chances = np.fft.irfft(np.fft.rfft(np.bincount(steps, shares), size) ** failures, size)
+    return float(np.clip(chances[: seen + 1].sum(), 0, 1)), float(np.clip(chances[seen:].sum(), 0, 1))
 
 
 @functools.lru_cache(maxsize=1024)

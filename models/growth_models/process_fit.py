@@ -153,6 +153,7 @@ class ProcessFit:
             # Shapes outside the model need not go on past the end: they go on as the nearest one inside does.
             inside = self.process.edge.clip(columns)
             logs = intensity(np.ones(1), columns) + intensity(x, inside) - intensity(np.ones(1), inside)
+            logs[np.isnan(logs)] = np.inf  # a rising rate, past what a double holds
         else:
             logs = intensity(x, columns)
         return logs.T + self._log_level(theta) - math.log(self.log.end)

@@ -51,7 +51,9 @@ class Evidence:
         """Values of μ, and their weights jointly with those of θ's nodes."""
         z = np.linspace(-6.5, 6.5, 131)
         joint = np.outer(weights, np.exp(-(z**2) / 2))
-        return self.count_scale * special.gammaincinv(self.count, special.ndtr(z))[None], joint / joint.sum()
+        return np.asarray(self.count_scale * special.gammaincinv(self.count, special.ndtr(z)))[
+            None
+        ], joint / joint.sum()
 
 
 class Spread(Protocol):
@@ -61,7 +63,7 @@ class Spread(Protocol):
     def theta(self) -> Floats:
         """Nodes or draws, as columns."""
 
-    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:
+    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: Floats, above: Floats) -> Floats:
         """Logs of the lower and upper bounds, as (2, quantities), of μ·h(θ) where `levelled` and else of h(θ)."""
 
     def draws(self) -> tuple[Floats, Floats]:
@@ -145,7 +147,7 @@ class Quadrature:
             self._covariance = (adjugate / _determinants(information)[:, None, None]).T
             self._to_peak = (self._covariance * (moved - heights) / STEP).sum(axis=1)
 
-    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:
+    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: Floats, above: Floats) -> Floats:
         logs = log_factors(self._stencil if self._corrected else self.theta)
         logs = logs.reshape(len(logs), -1, self.weights.size)
         has_level = np.zeros(len(logs), bool) | np.asarray(levelled)
@@ -180,7 +182,7 @@ class Quadrature:
         """
         slopes = (logs[:, 1:] - logs[:, :1]) / STEP
         level_variance = has_level[:, None] / self._evidence.count
-        known = np.isfinite(slopes).all(axis=1, keepdims=True)
+        known = np.asarray(np.isfinite(slopes).all(axis=1, keepdims=True))
         if not known.all():
             slopes = np.where(known, slopes, 0)
             usual = (slopes / (1e-300 + np.abs(slopes).sum(axis=1, keepdims=True))) @ self.weights

@@ -1,6 +1,7 @@
 """Bounds for the least-squares fits, from pivots: errors whose law depends on the number of failures alone."""
 
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from failfit.models.results import Floats
 SIMULATED = "simulated pivot"
 DRAWS = 19_999
 MOST_SIMULATED = 300
-"""Errors on longer logs are those of this many failures, scaled down by the square root of the count."""
+"""Errors on longer logs are scaled down from those of this many failures."""
 LONG_LOG_NOTE = f"The bounds were scaled from a simulation of {MOST_SIMULATED} failures, so they are approximate."
 
 Errors = Callable[[Floats, np.random.Generator], Floats]
@@ -28,8 +29,12 @@ def _simulated(errors: Errors, failures: int, seed: int) -> Floats:
 
 
 def pivots(errors: Errors, failures: int, seed: int) -> Floats:
-    simulated = min(failures, MOST_SIMULATED)
-    return np.asarray(_simulated(errors, simulated, seed) * np.sqrt(simulated / failures))
+    """`DRAWS` errors of each kind. Past `MOST_SIMULATED`, their spread falls as 1/√n and their bias as ln²n/n."""
+    if failures <= MOST_SIMULATED:
+        return _simulated(errors, failures, seed)
+    drawn, share = _simulated(errors, MOST_SIMULATED, seed), MOST_SIMULATED / failures
+    bias = drawn.mean(axis=1, keepdims=True)
+    return np.asarray((drawn - bias) * share**0.5 + bias * share * math.log(failures, MOST_SIMULATED) ** 2)
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class Simulation:
     theta: Floats
     log_level: Floats
 
-    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:
+    def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: Floats, above: Floats) -> Floats:
         """The truth ranks among the draws like one more draw, so the k-th from an end misses k times in `DRAWS` + 1."""
         logs = log_factors(self.theta) + np.reshape(levelled, (-1, 1)) * self.log_level
         ranked = np.pad(np.sort(logs, axis=1), ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))

@@ -68,10 +68,13 @@ def time_to_target(
 ) -> TimeToTarget:
     """The result and its verdict. A lower bound of None says that the whole interval is "never"."""
     bounded = mtbf.method != NO_BOUNDS
+    shown = not bounded or (mtbf.lower or 0) >= target
+    # The MTBF's own bounds have the last word on whether the target may be met, or is shown to be met, already.
+    lower = 0 if mtbf.upper is None or mtbf.upper >= target else lower
+    upper = 0 if shown and bounded else upper or np.inf
     time = Estimate(value, min(lower, value), max(upper, value), method, False) if bounded else point(value)
     goal = f"the target MTBF of {number(target)}"
     if value == 0:
-        shown = not bounded or (mtbf.lower or 0) >= target
         doubt = "" if shown else ", but its lower bound does not yet show that"
         return TimeToTarget(target, time, Verdict("reached", f"The fitted MTBF has reached {goal}{doubt}."))
     if value == np.inf:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from failfit.models.growth_models.model import FitSettings
-from failfit.models.growth_models.power_law import PROCESS, readings
+from failfit.models.growth_models.power_law import PROCESS, exact_grouped_p_values, readings
 from failfit.models.growth_models.process_fit import ProcessFit
 from failfit.models.growth_models.results import Trend, TrendTest
 from failfit.models.logs import CountsLog, FleetLog, GrowthLog, TimesLog
@@ -102,7 +102,7 @@ def _grouped(log: CountsLog) -> tuple[tuple[TrendTest, ...], tuple[str, ...]]:
     fit = ProcessFit(PROCESS, log, FitSettings())
     scatter, widths = fit.scatter, np.diff(log.times, prepend=0) / log.end
     offsets = log.times / log.end - widths / 2 - 0.5
-    z = log.counts @ offsets / math.sqrt(log.total_failures * scatter.factor * (widths @ offsets**2))
+    z = float(log.counts @ offsets) / math.sqrt(log.total_failures * scatter.factor * (widths @ offsets**2))
     laplace = _test(LAPLACE, z, scatter.p_value(z), scatter.p_value(-z), False)
     notes: tuple[str, ...] = ()
     if scatter.factor > 1:
@@ -111,4 +111,5 @@ def _grouped(log: CountsLog) -> tuple[tuple[TrendTest, ...], tuple[str, ...]]:
         z = -fit.quadrature().score_of(0.0)
     except (FloatingPointError, np.linalg.LinAlgError):
         return (), ("The failures are too bunched for a trend test on these periods.",)
-    return (laplace, _test(HANDBOOK, z, scatter.p_value(z), scatter.p_value(-z), False)), notes
+    improving, deteriorating = np.maximum([scatter.p_value(z), scatter.p_value(-z)], exact_grouped_p_values(log))
+    return (laplace, _test(HANDBOOK, z, improving, deteriorating, False)), notes
