@@ -14,7 +14,10 @@ import click
     help="0 picks a free one.",
 )
 def command(host: str, port: int) -> None:
-    """Start the service: the upload page, the API and its documentation."""
+    """Start the service: the upload page, the API and its documentation.
+
+    Any host but a loopback one needs FAILFIT_TOKEN. Logs and reports are kept in FAILFIT_DATA_DIR.
+    """
     from failfit.app.service.server import serve
 
     serve(host, port, lambda url: click.echo(f"failfit is serving on {url}"))

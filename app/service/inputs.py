@@ -1,5 +1,6 @@
 """What a request carries: a JSON body, or a log with its options."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,18 +8,39 @@ from flask import request
 from werkzeug.datastructures import MultiDict
 
 from failfit.app.documents import parse_request
+from failfit.app.service.state import service
+from failfit.app.storage.records import source_of
+from failfit.datasets.formats.archives import File
 from failfit.datasets.sources import Source
 from failfit.models.errors import InputError
+
+LARGEST_NUMBER = 999_999_999
 
 
 @dataclass(frozen=True)
 class Upload:
-    source: Source
+    """`files` are the bytes as they came, of which there may be none; for JSON `rows`, the whole body."""
+
+    files: list[File]
     name: str | None
     options: dict[str, Any]
+    rows: list[Any] | None = None
+
+    def require_log(self) -> None:
+        if self.files:
+            return
+        if request.is_json:
+            raise InputError('`rows` should be a list of objects, such as [{"interval": 12.5}].', option="rows")
+        raise InputError("No file came with the request. Send the log in the field `file`.", option="file")
+
+    @property
+    def source(self) -> Source:
+        self.require_log()
+        return self.rows or source_of(self.files)
 
 
 def json_body() -> dict[str, Any]:
+    request.max_content_length = service().settings.max_json_bytes
     return parse_request(request.get_data(), "The request body")
 
 
@@ -28,23 +50,31 @@ def form_options(form: MultiDict[str, str], *, without: tuple[str, ...] = ()) ->
     return {name: texts[0] if len(texts) == 1 else texts for name, texts in filled.items() if texts}
 
 
+def uploaded_files() -> list[File]:
+    """A file field that was left empty still sends a part, without name or content."""
+    files = [File(file.filename or "", file.read()) for file in request.files.getlist("file")]
+    return [file for file in files if file.name or file.data]
+
+
 def upload() -> Upload:
     """The log of a multipart form (`file`), of a JSON body (`rows`), or of a body that is the file itself."""
     query = form_options(request.args, without=("format",))
     if request.mimetype == "multipart/form-data":
-        files = [file for file in request.files.getlist("file") if file.filename or file.read(1)]
-        if not files:
-            raise InputError("No file came with the request. Send the log in the field `file`.", option="file")
-        for file in files:
-            file.seek(0)
-        options = query | form_options(request.form)
-        if len(files) > 1:
-            return Upload([(file.filename or "", file.read()) for file in files], None, options)
-        return Upload(files[0].stream, files[0].filename, options)
+        files = uploaded_files()
+        return Upload(files, files[0].name if len(files) == 1 else None, query | form_options(request.form))
     if request.is_json:
         options = json_body()
-        rows = options.pop("rows", None)
-        if not (isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)):
-            raise InputError('`rows` should be a list of objects, such as [{"interval": 12.5}].', option="rows")
-        return Upload(rows, None, query | options)
-    return Upload(request.get_data(), None, query)
+        if (rows := options.pop("rows", None)) in (None, []):
+            return Upload([], None, query | options)
+        if not (isinstance(rows, list) and all(isinstance(row, dict) for row in rows)):
+            Upload([], None, {}).require_log()
+        return Upload([File("rows.json", request.get_data())], None, query | options, rows)
+    return Upload([File("data", request.get_data())] if request.get_data() else [], None, query)
+
+
+def whole_number(given: object, name: str, most: int = LARGEST_NUMBER) -> int | None:
+    if given in (None, ""):
+        return None
+    if not (re.fullmatch(r"[0-9]{1,9}", str(given)) and 1 <= int(str(given)) <= most):
+        raise InputError(f"`{name}` should be a whole number from 1 to {most:,}.", option=name)
+    return int(str(given))

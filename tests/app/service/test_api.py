@@ -61,7 +61,3 @@ def test_the_body_may_be_the_file_itself(client):
 def test_the_openapi_document_lists_every_analysis(client):
     paths = client.get("/api/v1/openapi.json").json["paths"]
     assert {f"/api/v1/{name}" for name in [*ANALYSES, "report", "inspect", "health"]} <= set(paths)
-
-
-def test_the_front_page_shows_the_report(client):
-    assert "is at least" in client.post("/", data=log("exposure,failures\n1000,0\n")).text

@@ -1,0 +1,85 @@
+"""From a request to a kept report or a job: what the API and the pages share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from failfit.app.jobs.work import REPORT, Task, compute
+from failfit.app.reporting.options import ReportOptions
+from failfit.app.service.state import reading, service, writing
+from failfit.app.storage import jobs, logs, reports
+from failfit.app.storage.records import Job, KeptLog, KeptReport, keepable, source_of
+from failfit.datasets.formats.archives import File
+from failfit.datasets.options import ReadOptions
+from failfit.datasets.reading import read_source
+from failfit.models.errors import InputError
+from failfit.models.requests import Request
+
+
+@dataclass(frozen=True)
+class NewLog:
+    """An upload that is kept only together with what it was sent for."""
+
+    name: str
+    files: list[File]
+
+    @classmethod
+    def of(cls, files: list[File], name: object = None) -> "NewLog":
+        if not isinstance(name, str | None):
+            raise InputError("`name` should be text.", option="name")
+        own = files[0].name if len(files) == 1 else f"{len(files):,} files"
+        return cls(keepable(name or own) or "Failure log", files)
+
+
+def stated(options: Request) -> dict[str, Any]:
+    return options.model_dump(mode="json", exclude_defaults=True)
+
+
+def first_version(log: NewLog, options: ReadOptions) -> logs.NewVersion:
+    """Raises `InputError` for a log that cannot be read."""
+    found = read_source(source_of(log.files), options).log
+    return logs.NewVersion(log.files, reports.reading_options(stated(options)), found.kind, found.total_failures)
+
+
+def _kept(connection: sa.Connection, log: KeptLog | NewLog, given: dict[str, Any]) -> KeptLog:
+    if isinstance(log, KeptLog):
+        return log
+    return logs.create(connection, log.name, logs.NewVersion(log.files, reports.reading_options(given)))
+
+
+def content_of(log: KeptLog | NewLog) -> list[File]:
+    if isinstance(log, NewLog):
+        return log.files
+    with reading() as connection:
+        return logs.content(connection, logs.find(connection, log.id, log.version))
+
+
+def make_report(log: KeptLog | NewLog, options: ReportOptions, *, as_job: bool = False) -> KeptReport | Job:
+    """A job where the report samples or the log is large."""
+    files, given = content_of(log), stated(options)
+    large = sum(len(file.data) for file in files) > service().settings.job_bytes
+    if as_job or large or options.samples:
+        if not large:  # a question about the file should not have to wait in the queue
+            read_source(source_of(files), options)
+        return submit(REPORT, given, log)
+    outcome = compute(Task(REPORT, given, log.name, tuple(files)))
+    with writing() as connection:
+        return reports.create(connection, _kept(connection, log, given), given, outcome)
+
+
+def submit(analysis: str, request: dict[str, Any], log: KeptLog | NewLog | None = None) -> Job:
+    with writing() as connection:
+        kept = _kept(connection, log, request) if log else None
+        job = jobs.submit(connection, analysis, request, kept, service().settings.max_jobs)
+    service().runner.wake()
+    return job
+
+
+def find_job(job: str) -> Job:
+    """Under another WSGI server, the process that took a job may be gone; whoever is asked about it steps in."""
+    with reading() as connection:
+        found = jobs.find(connection, job)
+    if not found.finished_at:
+        service().runner.wake()
+    return found

@@ -1,0 +1,27 @@
+"""The pages of the browser workflow."""
+
+from flask import Flask
+
+from failfit.app.presenting.result import title_of
+from failfit.app.service.guard import signed_in
+from failfit.app.service.pages.assets import assets
+from failfit.app.service.pages.calculators import calculators
+from failfit.app.service.pages.charts import chart_picture, interactive
+from failfit.app.service.pages.history import history
+from failfit.app.service.pages.intake import intake
+from failfit.app.service.pages.progress import progress
+from failfit.app.service.pages.reports import reports
+from failfit.app.service.pages.session import session
+from failfit.app.version import VERSION
+from failfit.models.wording import count, percent
+
+
+def register_pages(app: Flask) -> None:
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.policies["json.dumps_kwargs"] = {"sort_keys": False}
+    app.jinja_env.globals.update(version=VERSION, signed_in=signed_in)
+    app.jinja_env.filters.update(
+        interactive=interactive, chart_picture=chart_picture, label=title_of, counted=count, percent=percent
+    )
+    for blueprint in (assets, calculators, history, intake, progress, reports, session):
+        app.register_blueprint(blueprint)

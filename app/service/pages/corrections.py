@@ -1,0 +1,101 @@
+"""The form in which a reading is corrected, and its questions answered."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Self
+
+from werkzeug.datastructures import MultiDict
+
+from failfit.app.fields import text_fields
+from failfit.app.service.pages.forms import Control, controls_for, controls_from, options_of
+from failfit.datasets.options import ReadOptions
+from failfit.datasets.table import quoted
+from failfit.models.errors import InputError
+
+ROLE_WORDS = {
+    "interval": "time between failures",
+    "time": "time or age",
+    "in_service": "date put in service",
+    "number": "failure number",
+    "failures": "number of failures",
+    "fixes": "number of fixes",
+    "indicator": "failure flag",
+    "event": "event (failure or end)",
+    "censored": "censored flag",
+    "result": "result (pass or fail)",
+    "failed": "failed flag or count",
+    "passed": "passed flag or count",
+    "trials": "number of trials",
+    "exposure": "operating time",
+}
+KIND_WORDS = {
+    "times": "one system's failure times",
+    "counts": "failures counted by period",
+    "fleet": "the failures of several systems",
+    "trials": "trials that passed or failed",
+    "exposures": "failures over operating time",
+    "life": "the lives of separate units",
+}
+_ANSWER_WORDS = {
+    "kind": KIND_WORDS,
+    "time_is": {"gap": "the time since the row before", "cumulative": "the time since the start"},
+    "decimal": {".": "a decimal point (1,234.5)", ",": "a decimal comma (1.234,5)"},
+    "date_order": {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"},
+}
+
+
+def role_words(role: str) -> str:
+    return ROLE_WORDS.get(role, role.replace("_", " "))
+
+
+def answer_words(choice: str, option: str) -> str:
+    if option != "columns":
+        return _ANSWER_WORDS.get(option, {}).get(choice, choice)
+    return "; ".join(
+        f"{quoted(name)} holds the {role_words(role)}" if name else f"no column holds the {role_words(role)}"
+        for role, name in _roles_in(choice).items()
+    )
+
+
+def _roles_in(text: str) -> dict[str, str]:
+    return ReadOptions.parse({"columns": text}).columns
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """`columns` has only the roles that someone chose, so that the others are still recognised from the file."""
+
+    controls: list[Control]
+    columns: dict[str, str]
+    clash: str | None = None
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> Self:
+        fields = [field for field in text_fields(ReadOptions) if field.name != "columns"]
+        return cls(controls_for(fields, options), options.get("columns", {}))
+
+    @classmethod
+    def sent(cls, form: MultiDict[str, str]) -> Self:
+        form, question, answer = form.copy(), form.get("question", ""), form.get("answer")
+        columns = _roles_in(form.get("columns", ""))
+        shown = list(zip(form.getlist("column"), form.getlist("was"), form.getlist("role"), strict=False))
+        if any(was != role for _, was, role in shown):
+            columns |= {was: "" for _, was, role in shown if was and was != role}
+            columns |= {role: name for name, _, role in shown if role}
+        if answer and question == "columns":
+            columns |= _roles_in(answer)
+        elif answer:
+            form[question] = answer
+        chosen = [role for _, _, role in shown if role]
+        clash = next((role for role in chosen if chosen.count(role) > 1), None)
+        controls = controls_from((control.field for control in cls.of({}).controls), form)
+        return cls(controls, columns, clash)
+
+    @property
+    def columns_text(self) -> str:
+        return json.dumps(self.columns)
+
+    def options(self) -> dict[str, Any]:
+        if self.clash:
+            raise InputError(f"Two columns were marked as the {role_words(self.clash)}. Choose one.")
+        return options_of(self.controls) | {"columns": self.columns}

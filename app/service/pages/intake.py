@@ -1,0 +1,122 @@
+"""The front door: a log comes in, and the user checks how it was read."""
+
+from typing import Any
+
+from flask import Blueprint, redirect, request, url_for
+from werkzeug import Response
+
+from failfit.app.reporting.options import ReportOptions
+from failfit.app.service.errors import problem_of
+from failfit.app.service.inputs import uploaded_files, whole_number
+from failfit.app.service.keeping import NewLog, content_of, make_report
+from failfit.app.service.pages.corrections import KIND_WORDS, Corrections, answer_words, role_words
+from failfit.app.service.pages.forms import REFUSALS, again, onward
+from failfit.app.service.responses import page
+from failfit.app.service.state import reading, service, writing
+from failfit.app.storage import logs, reports
+from failfit.app.storage.records import KeptLog, source_of
+from failfit.datasets.bundled import find_sample, samples
+from failfit.datasets.formats.archives import File
+from failfit.datasets.inspection import Inspection
+from failfit.datasets.options import ROLES, ReadOptions
+from failfit.datasets.reading import preview_source
+from failfit.models.errors import InputError
+
+intake = Blueprint("intake", __name__)
+_MOST_COLUMNS = 300
+
+
+@intake.get("/")
+def front() -> Response:
+    return page("front.html", samples=samples())
+
+
+def _offered() -> tuple[NewLog, dict[str, Any]]:
+    if name := request.form.get("sample"):
+        sample = find_sample(name)
+        return NewLog.of([File(sample.file_name, sample.data)]), sample.options
+    if files := uploaded_files():
+        return NewLog.of(files), {}
+    if (text := request.form.get("text", "")).strip():
+        return NewLog.of([File("pasted.txt", text.encode())], "Pasted log"), {}
+    raise InputError("Choose a file, paste some rows, or pick a sample.")
+
+
+def _refuse_if_hopeless(log: NewLog) -> None:
+    """Whatever holds a table, or could with an option, goes on to be corrected."""
+    try:
+        preview_source(source_of(log.files), ReadOptions.parse({}))
+    except InputError as error:
+        if not error.option:
+            raise
+
+
+@intake.post("/")
+def receive() -> Response:
+    try:
+        with service().workload.turn():
+            new, options = _offered()
+            _refuse_if_hopeless(new)
+            with writing() as connection:
+                log = logs.create(connection, new.name, logs.NewVersion(new.files, options))
+    except REFUSALS as error:
+        return again("front.html", error, samples=samples())
+    return redirect(url_for("intake.check", log=log.id), 303)
+
+
+def _preview(log: KeptLog, corrections: Corrections) -> tuple[Inspection | None, dict[str, Any] | None]:
+    """The table is shown even where an option is wrong, so that nothing has to be entered again."""
+    source, refusal = source_of(content_of(log)), None
+    for options in (corrections.options, lambda: {"columns": corrections.columns}, dict):
+        try:
+            seen = preview_source(source, ReadOptions.parse(options()))
+        except InputError as error:
+            refusal = refusal or problem_of(error)
+        else:
+            return seen, refusal or seen.problem
+    return None, refusal
+
+
+def _form(log: KeptLog, corrections: Corrections) -> dict[str, Any]:
+    with service().workload.turn():
+        seen, trouble = _preview(log, corrections)
+    chosen = {name: role for role, name in corrections.columns.items()}
+    columns = [
+        (place, column.name, column.role or chosen.get(column.name, ""))
+        for place, column in enumerate(seen.columns if seen else ())
+        if place < _MOST_COLUMNS or column.role
+    ]
+    roles = sorted(((role, role_words(role)) for role in ROLES), key=lambda pair: pair[1])
+    words = {"roles": roles, "kinds": KIND_WORDS, "answer_words": answer_words}
+    return {"log": log, "seen": seen, "problem": trouble, "corrections": corrections, "columns": columns, **words}
+
+
+def _version(log: str) -> KeptLog:
+    with reading() as connection:
+        return logs.find(connection, log, whole_number(request.args.get("version"), "version"))
+
+
+@intake.get("/logs/<id:log>")
+def check(log: str) -> Response:
+    kept = _version(log)
+    return page("reading.html", **_form(kept, Corrections.of(kept.options)))
+
+
+@intake.get("/reports/<id:report>/reading")
+def check_again(report: str) -> Response:
+    with reading() as connection:
+        made = reports.find(connection, report)
+        kept = logs.find(connection, made.log, made.version)
+    return page("reading.html", **_form(kept, Corrections.of(made.options)))
+
+
+@intake.post("/logs/<id:log>")
+def correct(log: str) -> Response:
+    kept, corrections = _version(log), Corrections.sent(request.form)
+    if request.form.get("action") != "report":
+        return page("reading.html", **_form(kept, corrections))
+    try:
+        with service().workload.turn():
+            return onward(make_report(kept, ReportOptions.parse(corrections.options())))
+    except REFUSALS as error:
+        return again("reading.html", error, **_form(kept, corrections))

@@ -1,0 +1,59 @@
+"""What one application holds. The database is opened by the first request that needs it."""
+
+import threading
+from contextlib import AbstractContextManager
+from typing import cast
+
+import sqlalchemy as sa
+from flask import current_app
+
+from failfit.app.jobs.processes import ProcessRun
+from failfit.app.jobs.runner import Runner
+from failfit.app.service.settings import Settings
+from failfit.app.service.workload import Workload
+from failfit.app.storage.database import Database
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.workload = Workload(settings.concurrency, settings.request_seconds)
+        self._lock = threading.Lock()
+        self._opened: tuple[Database, Runner] | None = None
+
+    def _open(self) -> tuple[Database, Runner]:
+        with self._lock:
+            if not self._opened:
+                given = self.settings
+                database = Database(given.database_url, given.data_dir)
+                limits = {"job_seconds": given.job_seconds, "lease_seconds": given.lease_seconds}
+                self._opened = database, Runner(database, ProcessRun, workers=given.workers, **limits)
+                self._opened[1].wake()  # an earlier server may have left jobs
+            return self._opened
+
+    @property
+    def database(self) -> Database:
+        return self._open()[0]
+
+    @property
+    def runner(self) -> Runner:
+        return self._open()[1]
+
+    def close(self) -> None:
+        with self._lock:
+            if self._opened:
+                self._opened[1].stop()
+                self._opened[0].close()
+                self._opened = None
+
+
+def service() -> Service:
+    return cast(Service, current_app.extensions["failfit"])
+
+
+def reading() -> AbstractContextManager[sa.Connection]:
+    return service().database.reading()
+
+
+def writing() -> AbstractContextManager[sa.Connection]:
+    return service().database.writing()
