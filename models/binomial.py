@@ -54,7 +54,7 @@ class ProbabilityResult(Result):
     confidence: float
 
 
-@analysis(ProbabilityRequest)
+@analysis(ProbabilityRequest, for_arrays="probabilities")
 def probability(request: ProbabilityRequest) -> ProbabilityResult:
     """Estimate a failure probability from pass/fail trials, with its exact interval."""
     failures, trials, tails = request.failures, request.trials, request.tails

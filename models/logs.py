@@ -18,26 +18,26 @@ Terminated = Literal["time", "failure"]
 _SAME_TIME = 1e-12
 
 
-def _refuse(wrong: NDArray[np.bool_], values: Floats, name: str, rule: str) -> None:
+def refuse(wrong: NDArray[np.bool_], values: Floats, name: str, rule: str) -> None:
     if wrong.any():
         place = int(np.argmax(wrong))
         raise InputError(f"`{name}` {rule}, but entry {place + 1} is {values[place]:.15g}. Correct it.", option=name)
 
 
-def _amounts(values: ArrayLike, name: str) -> Floats:
+def checked_amounts(values: ArrayLike, name: str) -> Floats:
     try:
         array = as_floats(values)
     except ValueError as error:
         raise InputError(f"`{name}` {error}.", option=name) from None
-    _refuse(array < 0, array, name, "cannot be negative")
+    refuse(array < 0, array, name, "cannot be negative")
     extreme = (array > LARGEST) | ((array < SMALLEST) & (array > 0))
-    _refuse(extreme, array, name, f"must be 0 or lie between {SMALLEST} and {LARGEST}")
+    refuse(extreme, array, name, f"must be 0 or lie between {SMALLEST} and {LARGEST}")
     return array
 
 
-def _whole(values: ArrayLike, name: str) -> Integers:
-    array = _amounts(values, name)
-    _refuse(array != np.floor(array), array, name, "must be whole numbers")
+def checked_counts(values: ArrayLike, name: str) -> Integers:
+    array = checked_amounts(values, name)
+    refuse(array != np.floor(array), array, name, "must be whole numbers")
     if array.sum() > MAX_COUNT:
         raise InputError(f"`{name}` add up to more than {MAX_COUNT:.0e}. Check the numbers.", option=name)
     whole = array.astype(np.int64)
@@ -116,12 +116,12 @@ class TimesLog(_Log):
         notes: Sequence[str] = (),
     ) -> None:
         if intervals is not None and times is None:
-            gaps = _amounts(intervals, "intervals")
+            gaps = checked_amounts(intervals, "intervals")
             running = np.cumsum(gaps)
         elif times is not None and intervals is None:
-            running = _amounts(times, "times")
+            running = checked_amounts(times, "times")
             gaps = np.diff(running, prepend=0.0)
-            _refuse(gaps < 0, running, "times", "must ascend (times between failures go in `intervals`)")
+            refuse(gaps < 0, running, "times", "must ascend (times between failures go in `intervals`)")
         else:
             raise InputError("Give either `intervals` (between failures) or `times` (cumulative), and not both.")
         gaps.flags.writeable = running.flags.writeable = False
@@ -179,11 +179,11 @@ class CountsLog(_Log):
         unit: str | None = None,
         notes: Sequence[str] = (),
     ) -> None:
-        ends, failures = _amounts(times, "times"), _whole(counts, "counts")
+        ends, failures = checked_amounts(times, "times"), checked_counts(counts, "counts")
         _same_length(times=ends.size, counts=failures.size)
         if ends.size == 0:
             raise InputError("The log has no period. Give at least one.", option="times")
-        _refuse(np.diff(ends, prepend=0.0) <= 0, ends, "times", "are period ends and must rise from above 0")
+        refuse(np.diff(ends, prepend=0.0) <= 0, ends, "times", "are period ends and must rise from above 0")
         if end is not None and not abs(end - ends[-1]) <= _SAME_TIME * ends[-1]:
             if not ends[-1] < end <= LARGEST:
                 raise InputError(
@@ -191,7 +191,7 @@ class CountsLog(_Log):
                     "Give a later time, or leave `end` out.",
                     option="end",
                 )
-            ends, failures = as_floats(np.append(ends, end)), _whole(np.append(failures, 0), "counts")
+            ends, failures = as_floats(np.append(ends, end)), checked_counts(np.append(failures, 0), "counts")
         checked = _checked_phases(phases, float(ends[-1]), int(failures.sum()))
         self._set(unit, notes, times=ends, counts=failures, phases=checked)
 
@@ -235,12 +235,16 @@ class FleetLog(_Log):
         unit: str | None = None,
         notes: Sequence[str] = (),
     ) -> None:
-        last, owner, ages = _amounts(ends, "ends"), _whole(system, "system"), _amounts(times, "times")
+        last, owner, ages = (
+            checked_amounts(ends, "ends"),
+            checked_counts(system, "system"),
+            checked_amounts(times, "times"),
+        )
         names = _group_names(systems, last.size)
         _same_length(systems=len(names), ends=last.size)
         _same_length(system=owner.size, times=ages.size)
-        _refuse(owner >= last.size, owner.astype(float), "system", "must be places in `ends`, counted from 0")
-        _refuse(ages > last[owner], ages, "times", "cannot lie after their system's end")
+        refuse(owner >= last.size, owner.astype(float), "system", "must be places in `ends`, counted from 0")
+        refuse(ages > last[owner], ages, "times", "cannot lie after their system's end")
         if not last.any():
             raise InputError("The fleet has no operating time. Give each system's end.", option="ends")
         order = np.argsort(ages, kind="stable")
@@ -278,11 +282,11 @@ class TrialsLog(_Log):
     def __init__(
         self, *, trials: ArrayLike, failures: ArrayLike, groups: Sequence[str] | None = None, notes: Sequence[str] = ()
     ) -> None:
-        tried, failed = _whole(trials, "trials"), _whole(failures, "failures")
+        tried, failed = checked_counts(trials, "trials"), checked_counts(failures, "failures")
         names = _group_names(groups, tried.size)
         _same_length(groups=len(names), trials=tried.size, failures=failed.size)
-        _refuse(tried == 0, tried.astype(float), "trials", "must be at least 1")
-        _refuse(failed > tried, failed.astype(float), "failures", "cannot exceed `trials`")
+        refuse(tried == 0, tried.astype(float), "trials", "must be at least 1")
+        refuse(failed > tried, failed.astype(float), "failures", "cannot exceed `trials`")
         self._set(None, notes, groups=names, trials=tried, failures=failed)
 
     @property
@@ -312,10 +316,10 @@ class ExposuresLog(_Log):
         unit: str | None = None,
         notes: Sequence[str] = (),
     ) -> None:
-        exposed, failed = _amounts(exposure, "exposure"), _whole(failures, "failures")
+        exposed, failed = checked_amounts(exposure, "exposure"), checked_counts(failures, "failures")
         names = _group_names(groups, exposed.size)
         _same_length(groups=len(names), exposure=exposed.size, failures=failed.size)
-        _refuse(exposed == 0, exposed, "exposure", "must be above 0")
+        refuse(exposed == 0, exposed, "exposure", "must be above 0")
         self._set(unit, notes, groups=names, exposure=exposed, failures=failed)
 
     @property
@@ -352,13 +356,13 @@ class LifeLog(_Log):
         unit: str | None = None,
         notes: Sequence[str] = (),
     ) -> None:
-        ages, marks = _amounts(times, "times"), np.asarray(failed)
-        flags = _amounts(marks.astype(float) if marks.dtype == bool else marks, "failed")
-        _refuse((flags != 0) & (flags != 1), flags, "failed", "must be true (1) or false (0)")
-        units = _whole(np.ones(ages.size) if quantity is None else quantity, "quantity")
-        member = _whole(np.zeros(ages.size) if group is None else group, "group")
+        ages, marks = checked_amounts(times, "times"), np.asarray(failed)
+        flags = checked_amounts(marks.astype(float) if marks.dtype == bool else marks, "failed")
+        refuse((flags != 0) & (flags != 1), flags, "failed", "must be true (1) or false (0)")
+        units = checked_counts(np.ones(ages.size) if quantity is None else quantity, "quantity")
+        member = checked_counts(np.zeros(ages.size) if group is None else group, "group")
         _same_length(times=ages.size, failed=flags.size, quantity=units.size, group=member.size)
-        _refuse(units == 0, units.astype(float), "quantity", "must be at least 1")
+        refuse(units == 0, units.astype(float), "quantity", "must be at least 1")
         used = np.unique(member)
         names = _group_names(groups, used.size)
         if len(names) != used.size or used[-1] != used.size - 1:

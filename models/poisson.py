@@ -14,6 +14,8 @@ from failfit.models.requests import Count, IntervalRequest, Positive, analysis
 from failfit.models.results import Estimate, Floats, Result
 from failfit.models.tails import Tails
 
+RATE_METHODS = {"time": "poisson", "failure": "erlang"}
+
 
 def rate_bounds(
     failures: ArrayLike, exposure: ArrayLike, tails: Tails, terminated: Terminated = "time"
@@ -31,8 +33,7 @@ def rate_bounds(
 
 def rate_estimate(failures: int, exposure: float, tails: Tails, terminated: Terminated = "time") -> Estimate:
     lower, upper = rate_bounds(failures, exposure, tails, terminated)
-    method = "poisson" if terminated == "time" else "erlang"
-    return Estimate(failures / exposure, float(lower), float(upper), method, True)
+    return Estimate(failures / exposure, float(lower), float(upper), RATE_METHODS[terminated], True)
 
 
 class RateRequest(IntervalRequest):
@@ -60,7 +61,7 @@ class RateResult(Result):
     confidence: float
 
 
-@analysis(RateRequest)
+@analysis(RateRequest, for_arrays="rates")
 def rate(request: RateRequest) -> RateResult:
     """Estimate a constant failure rate and its MTBF, with exact intervals."""
     estimate = rate_estimate(request.failures, request.exposure, request.tails, request.terminated)

@@ -158,9 +158,9 @@ ResultT_co = TypeVar("ResultT_co", bound=Result, covariant=True)
 class Analysis(Generic[Options, ResultT_co]):
     """One function with one request type and one result type. Call it with the request's fields as keywords."""
 
-    def __init__(self, request: type[Request], run: Callable[[Any], ResultT_co]) -> None:
+    def __init__(self, request: type[Request], run: Callable[[Any], ResultT_co], for_arrays: str | None) -> None:
         functools.update_wrapper(self, run)
-        self.request = request
+        self.request, self._for_arrays = request, for_arrays
         self.run = run
         """The function itself, for a request that is already validated."""
 
@@ -176,14 +176,28 @@ class Analysis(Generic[Options, ResultT_co]):
     def __call__(self, *args: Options.args, **options: Options.kwargs) -> ResultT_co:
         if args:
             raise TypeError(f"{self.run.__name__}() takes keywords only: {', '.join(self.request.model_fields)}")
+        if self._for_arrays and self._has_arrays(options):
+            from failfit.models import arrays
+
+            return cast(ResultT_co, getattr(arrays, self._for_arrays)(**options))
         return self.run(self.request.parse(options))
+
+    def _has_arrays(self, options: dict[str, Any]) -> bool:
+        required = [options.get(name) for name, field in self.request.model_fields.items() if field.is_required()]
+        complete = all(given is not None for given in required)
+        return complete and any(
+            isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) for given in required
+        )
 
     def __reduce__(self) -> str:
         return self.run.__name__
 
 
 def analysis(
-    request: Callable[Options, RequestT],
+    request: Callable[Options, RequestT], for_arrays: str | None = None
 ) -> Callable[[Callable[[RequestT], ResultT]], Analysis[Options, ResultT]]:
-    """Turn a function of one request into the public function that takes the request's fields."""
-    return lambda run: Analysis(cast(type[Request], request), run)
+    """Turn a function of one request into the public function that takes the request's fields.
+
+    `for_arrays` names the function in `arrays` that answers where a required option is an array.
+    """
+    return lambda run: Analysis(cast(type[Request], request), run, for_arrays)

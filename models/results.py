@@ -46,8 +46,10 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, np.generic | np.ndarray):
-        return value.tolist()
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, np.ndarray):
+        return np.where(np.isinf(value), None, value).tolist()  # type: ignore[call-overload]
     return {field.name: _plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
 
 

@@ -13,6 +13,7 @@ from failfit.models.errors import InputError
 _COMMANDS = {
     "report": ("report", "Analyse a failure log."),
     "inspect": ("inspect", "Show how a file is understood."),
+    "batch": ("batch", "Fit thousands of logs in one call."),
     "samples": ("samples", "List the bundled logs, or write one out."),
     "serve": ("serve", "Start the service."),
 }

@@ -1,0 +1,1 @@
+"""Thousands of logs in one call."""

@@ -1,0 +1,66 @@
+"""The options of a batch that bear on its results."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from failfit.datasets.options import ReadOptions
+from failfit.models.errors import InputError
+from failfit.models.growth_models.analysis import Alpha
+from failfit.models.growth_models.catalogue import MODELS
+from failfit.models.growth_models.model import FitSettings
+from failfit.models.requests import DEFAULT_SEED, IntervalRequest, Positive, PositiveCount, Seed
+from failfit.models.wording import listing
+
+
+class BatchOptions(IntervalRequest, ReadOptions):
+    by: tuple[str, ...] = Field(default=(), description="The columns that tell the logs of one long table apart.")
+    models: tuple[str, ...] = Field(
+        default=("duane",), min_length=1, description="The growth models to fit (default: duane)."
+    )
+    method: str | None = Field(default=None, description="How to fit them (default: maximum likelihood).")
+    alpha: Alpha | None = Field(default=None, description="The growth rate that Duane's method `fixed` assumes.")
+    window: PositiveCount = Field(default=FitSettings.window, description="How many gaps the naive model uses.")
+    bounds: bool = Field(default=True, description="False gives point fits alone, which is far quicker.")
+    false_discovery_rate: Annotated[Positive, Field(lt=1)] = Field(
+        default=0.05, description="The share of the logs flagged as worsening that may be false alarms, on average."
+    )
+    seed: Seed = DEFAULT_SEED
+
+    @field_validator("by", "models", mode="before")
+    @classmethod
+    def _as_list(cls, given: object) -> object:
+        return () if given is None else [given] if isinstance(given, str) else given
+
+    @field_validator("models")
+    @classmethod
+    def _known(cls, given: tuple[str, ...]) -> tuple[str, ...]:
+        names = tuple(dict.fromkeys(name.strip() for text in given for name in text.split(",")))
+        if unknown := [name for name in names if name not in MODELS]:
+            raise ValueError(f"should be among {listing(list(MODELS), most=len(MODELS))}, but has {unknown[0]!r}")
+        return names
+
+    @model_validator(mode="after")
+    def _method_fits(self) -> Self:
+        if self.method == "bayes":
+            raise InputError("A batch does not sample. Leave `method` out, or report on single logs.", option="method")
+        for name in self.models:
+            if self.method not in (None, *MODELS[name].estimators):
+                raise InputError(
+                    f"The model `{name}` has no method {self.method!r}. Change one of them.", option="method"
+                )
+        if (self.alpha is None) == (self.method == "fixed"):
+            raise InputError("`alpha` and the method `fixed` go together. Give both or neither.", option="alpha")
+        return self
+
+    @property
+    def settings(self) -> FitSettings:
+        return FitSettings(
+            tails=self.tails,
+            alpha=self.alpha,
+            window=self.window,
+            intervals=self.bounds,
+            curves=False,
+            goodness_of_fit=False,
+            seed=self.seed,
+        )

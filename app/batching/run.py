@@ -1,0 +1,87 @@
+"""`batch`: many logs in, one row for each log and model out."""
+
+import os
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from failfit.app.batching.checkpoint import Checkpoint, load_rows, save_rows
+from failfit.app.batching.executors import fit_elsewhere
+from failfit.app.batching.options import BatchOptions
+from failfit.app.batching.parts import Part
+from failfit.app.batching.rows import fit_part
+from failfit.app.batching.splitting import BatchSource, split
+from failfit.app.batching.tidy import as_frame, tidy
+from failfit.app.batching.writing import writer_for
+from failfit.app.rendering.formats import write_file
+from failfit.models.errors import InputError
+from failfit.models.progress import announce
+
+_WORTH_A_POOL = 3.0  # seconds of work; starting processes takes about one
+
+
+def batch(
+    source: BatchSource,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Fit many logs: a folder, a glob or a list of files; or with `by`, one long file or DataFrame.
+
+    Returns a row for each log and each of `models`; a log that cannot be read has one row, with the status `error`.
+    With `output` (.parquet, .csv or .jsonl) the rows are written too, and an interrupted run resumes. The work runs in
+    `workers` local processes, or on the Dask `scheduler` at this address. Other options are as in `failfit batch`.
+    """
+    target = None if output is None else Path(output)
+    return as_frame(run_batch(source, BatchOptions.parse(options), target, workers, scheduler))
+
+
+def _fitted(
+    parts: Mapping[int, Part], options: BatchOptions, workers: int | None, scheduler: str | None
+) -> Iterator[tuple[int, pa.Table]]:
+    """Unless told otherwise, start in this process and move to all cores if what is left is worth it."""
+    from loky import cpu_count
+
+    left, cores = dict(parts), workers or cpu_count()
+    pooled = bool(scheduler) or (workers or 1) > 1
+    while left and not pooled:
+        number, started = next(iter(left)), time.perf_counter()
+        rows = fit_part(left.pop(number), options)
+        pooled = cores > 1 and (time.perf_counter() - started) * len(left) > _WORTH_A_POOL
+        yield number, rows
+    if left:
+        yield from fit_elsewhere(left, options, cores, scheduler)
+
+
+def run_batch(
+    source: BatchSource, options: BatchOptions, output: Path | None, workers: int | None, scheduler: str | None
+) -> pa.Table:
+    if workers is not None and (scheduler or not isinstance(workers, int) or workers < 1):
+        raise InputError(
+            "`workers` is a number of local processes, from 1, and does not go with `scheduler`.", option="workers"
+        )
+    write = writer_for(output) if output else None
+    logs = split(source, options, output)
+    checkpoint = Checkpoint(output, options) if output else None
+    files = [checkpoint.file_of(part) for part in logs.parts] if checkpoint else []
+    done = {number: rows for number, file in enumerate(files) if (rows := load_rows(file)) is not None}
+    left = {number: part for number, part in enumerate(logs.parts) if number not in done}
+    stage = f"Fitting {logs.keys.num_rows:,} logs"
+    announce(stage, len(done) / len(logs.parts))
+    for number, rows in _fitted(left, options, workers, scheduler):
+        done[number] = rows
+        if files:
+            save_rows(files[number], rows)
+        announce(stage, len(done) / len(logs.parts))
+    sizes = [part.size for part in logs.parts]
+    table = tidy(logs.keys, [done[number] for number in range(len(sizes))], sizes, options.false_discovery_rate)
+    if output and write and checkpoint:
+        write_file(output, write(table))
+        checkpoint.remove()
+    return table
