@@ -11,6 +11,7 @@ from failfit.models.errors import InputError
 from failfit.models.requests import Request
 
 FieldKind = Literal["number", "text", "choice", "boolean", "numbers", "texts", "json"]
+_SHARED = ("confidence", "bound", "seed", "draws", "chains", "hyperprior")
 _SCALARS = {"number", "integer", "string", "boolean", "null"}
 
 
@@ -88,9 +89,7 @@ def _kind(forms: list[Mapping[str, Any]]) -> FieldKind:
 
 def _fields(schema: Mapping[str, Any], definitions: Mapping[str, Any], parent: tuple[str, ...]) -> Iterator[TextField]:
     required = schema.get("required", [])
-    for name, entry in sorted(
-        schema["properties"].items(), key=lambda item: item[0] in ("confidence", "bound", "seed")
-    ):
+    for name, entry in sorted(schema["properties"].items(), key=lambda item: item[0] in _SHARED):
         forms = _forms(entry, definitions)
         parts = forms[0].get("properties") if len(forms) == 1 and not parent else None
         if parts and all(form.get("type") in _SCALARS for part in parts.values() for form in _forms(part, definitions)):

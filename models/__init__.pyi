@@ -1,3 +1,4 @@
+from .bayes.draws import collect_draws as collect_draws
 from .binomial import probability as probability
 from .comparisons.two_groups import compare as compare
 from .errors import AmbiguousInputError as AmbiguousInputError

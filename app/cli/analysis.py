@@ -5,8 +5,8 @@ from typing import IO, Any
 import click
 
 from failfit.app.analyses import Entry
-from failfit.app.cli.flags import Flags, json_flag
-from failfit.app.cli.output import echo_json, echo_text, progress_bar
+from failfit.app.cli.flags import Flags, draws_flag, json_flag
+from failfit.app.cli.output import echo_json, echo_text, progress_bar, saving_draws
 from failfit.app.documents import parse_request
 from failfit.app.presenting.result import present_result
 from failfit.app.rendering.text import page_text
@@ -18,7 +18,7 @@ def analysis_command(entry: Entry) -> click.Command:
     def run(request: IO[bytes] | None, example: bool, as_json: bool, **values: Any) -> None:
         base = parse_request(request.read(), "The request file") if request else entry.example if example else None
         asked = entry.analysis.request.parse(flags.given(values, base))
-        with progress_bar():
+        with progress_bar(), saving_draws(values.get("draws_output")):
             result = entry.analysis.run(asked)
         if as_json:
             echo_json(result.to_dict())
@@ -33,6 +33,7 @@ def analysis_command(entry: Entry) -> click.Command:
             click.Argument(["request"], type=click.File("rb"), required=False),
             *flags.options(),
             click.Option(["--example"], is_flag=True, help="Start from a built-in example."),
+            *([draws_flag()] if "draws" in entry.analysis.request.model_fields else []),
             json_flag(),
         ],
     )

@@ -1,6 +1,7 @@
 """A request's fields as command-line flags."""
 
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any
 
 import click
@@ -42,6 +43,11 @@ class Flags:
         wholes = {name: parse_json(values[name], flag(name)) for name in self._wholes if values[name] is not None}
         filled = {field: values[name] for name, field in self._fields.items() if values[name] not in (None, ())}
         return assemble(filled, {**(base or {}), **wholes})
+
+
+def draws_flag() -> click.Option:
+    path = click.Path(path_type=Path, dir_okay=False)
+    return click.Option(["--draws-output"], type=path, help="Save a sampled posterior's draws to this NetCDF file.")
 
 
 def json_flag() -> click.Option:

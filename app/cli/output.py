@@ -5,12 +5,13 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import IO, Any
 
 import click
 
 from failfit.app.problems import input_problem
-from failfit.app.rendering.formats import json_bytes
+from failfit.app.rendering.formats import json_bytes, write_file
 from failfit.app.rendering.text import printable
 from failfit.models.errors import InputError
 from failfit.models.progress import on_progress
@@ -67,3 +68,17 @@ def progress_bar() -> Iterator[None]:
         task = bar.add_task("", total=1.0, visible=False)
         with on_progress(lambda stage, done: bar.update(task, description=stage, completed=done, visible=True)):
             yield
+
+
+@contextmanager
+def saving_draws(path: Path | None) -> Iterator[None]:
+    if path is None:
+        yield
+        return
+    from failfit.models.bayes.draws import collect_draws
+
+    with collect_draws() as runs:
+        yield
+    if not runs:
+        raise InputError("Nothing was sampled, so there are no draws to save. Leave out --draws-output.")
+    write_file(path, runs[0].to_netcdf())

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from failfit.app.cli.flags import Flags, json_flag
-from failfit.app.cli.output import echo_text, progress_bar
+from failfit.app.cli.flags import Flags, draws_flag, json_flag
+from failfit.app.cli.output import echo_text, progress_bar, saving_draws
 from failfit.app.cli.sources import files_argument, source_of
 from failfit.app.rendering.formats import FORMATS, format_named, format_of, write_file
 from failfit.app.reporting.build import report_on
@@ -40,7 +40,7 @@ def _run(
     for path in output:
         if path.exists() and any(Path(file).exists() and path.samefile(file) for file in files):
             raise InputError(f"Writing to {path} would overwrite the log. Choose another name.", option="output")
-    with progress_bar():
+    with progress_bar(), saving_draws(values["draws_output"]):
         bundled = find_sample(sample) if sample else None
         report = (
             report_on(bundled.data, options, bundled.file_name) if bundled else report_on(source_of(files), options)
@@ -72,6 +72,7 @@ command = click.Command(
         ),
         click.Option(["--format", "form"], type=click.Choice(list(FORMATS)), help="The format, whatever the ending."),
         click.Option(["--chart"], metavar="NAME", help="For SVG and PNG: this chart alone, such as mtbf."),
+        draws_flag(),
         json_flag(),
         *_FLAGS.options(),
     ],

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
-from failfit.app.charts.densities import density_chart
 from failfit.app.charts.intervals import intervals_chart
-from failfit.app.presenting.page import Block, Bullets, Chart, Figure, Paragraph, Section, Table
+from failfit.app.presenting.page import Block, Chart, Figure, Paragraph, Section, Table
+from failfit.app.presenting.posterior import posterior_section
 from failfit.app.reporting.document import Group, Report
 from failfit.app.reporting.phrases import Phrases, Style, p_text, span, value
 from failfit.models.comparisons.many_groups import GroupTest
 from failfit.models.comparisons.two_groups import Comparison
-from failfit.models.posteriors.results import Posterior
 from failfit.models.results import Estimate
 from failfit.models.wording import count, number, percent
 
@@ -161,24 +160,12 @@ def _group_test(test: GroupTest, groups: int, say: Phrases) -> Section:
     return Section("Which groups differ", blocks, folded=len(rows) > 10)
 
 
-def posterior_blocks(posterior: Posterior, title: str) -> list[Block]:
-    spec = density_chart(
-        [("After the data (posterior)", posterior.density)], title, percent=posterior.probability is not None
-    )
-    caption = "The higher the curve, the more plausible the value."
-    return [Chart("posterior", "Prior and posterior", caption, spec), Bullets(posterior.notes)]
-
-
 def groups_page(report: Report, say: Phrases) -> tuple[list[Figure], list[Section]]:
     sections = _by_group(report, say)
     if report.comparison:
         sections += _comparison(report.comparison, report.groups, say)
     if report.group_test:
         sections.append(_group_test(report.group_test, len(report.groups), say))
-    if report.posterior and (believed := report.posterior.probability or report.posterior.rate):
-        title, style = _measure(report, say)
-        lead = Paragraph(
-            f"The posterior mean is {value(believed, style)}, and the credible interval {span(believed, style)}."
-        )
-        sections.append(Section("The Bayesian view", [lead, *posterior_blocks(report.posterior, title)]))
+    if report.posterior:
+        sections.append(posterior_section(report.posterior, *_measure(report, say)))
     return _figures(report, say), sections

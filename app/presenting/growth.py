@@ -6,6 +6,7 @@ from failfit.app.charts.growth import cumulative_chart, duane_chart, mtbf_chart
 from failfit.app.presenting.fits import fit_title, fits_blocks, trend_blocks
 from failfit.app.presenting.forecast import forecast_sections
 from failfit.app.presenting.page import Block, Bullets, Chart, Figure, Paragraph, Section
+from failfit.app.presenting.posterior import sampling_sentence
 from failfit.app.presenting.retrospective import retrospective_section, stretches, times
 from failfit.app.reporting.document import Observed, Report
 from failfit.app.reporting.phrases import Phrases, value
@@ -57,6 +58,8 @@ def _model(lead: Fit, reason: str, say: Phrases) -> list[Block]:
     facts = []
     if left := lead.faults_remaining:
         facts.append(f"Faults left to find, by this model: {value(left)} ({say.interval(left, from_zero=True)}).")
+    if lead.sampling:
+        facts.append(sampling_sentence(lead.sampling))
     if target := lead.time_to_target:
         further = f" Further test time needed: {say.interval(target.time, say.time, from_zero=True)}."
         facts.append(target.verdict.text.replace("more units of test time", f"more {say.units}") + further)

@@ -26,6 +26,7 @@ _KINDS_OF_OPTION = {
     "window": ("times",),
     "resolution": ("times",),
     "mission_time": ("times",),
+    "pool": ("trials", "exposures"),
     "target_mtbf": _OVER_TIME,
 }
 

@@ -42,6 +42,14 @@ def fit_settings(options: ReportOptions) -> FitSettings:
     )
 
 
+def _fit(log: GrowthLog, model: str, method: str | None, settings: FitSettings, options: ReportOptions) -> Fit:
+    if method == "bayes":
+        from failfit.models.bayes.growth import fit_bayes
+
+        return fit_bayes(log, model, settings, options)
+    return fit_log(log, model, method, settings)
+
+
 def _chosen(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fit | None:
     if not options.model:
         if options.method:
@@ -49,19 +57,20 @@ def _chosen(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fi
             raise InputError(detail, option="model", choices=list(MODELS))
         return None
     method = options.method or ("fixed" if options.model == "duane" and options.alpha is not None else None)
-    return fit_log(log, options.model, method, settings)
+    return _fit(log, options.model, method, settings, options)
 
 
 def fit_all(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fitted:
     """Every model by every method that needs nothing more than the log, and the one that was asked for."""
-    chosen, left_out = _chosen(log, options, settings), {"bayes"} | ({"fixed"} if options.alpha is None else set())
+    chosen = _chosen(log, options, settings)
     asked = {(chosen.model, chosen.method): chosen} if chosen else {}
     wanted = [
         (model.name, method)
         for model in MODELS.values()
         for method, kinds in model.estimators.items()
-        if (log.kind in kinds and method not in left_out) or (model.name, method) in asked
+        if log.kind in kinds and (method != "fixed" or options.alpha is not None)
     ]
+    wanted += [key for key in asked if key not in wanted]
     fits: list[Fit] = []
     for key in wanted:
         announce("Fitting models", len(fits) / len(wanted))
@@ -81,5 +90,5 @@ def rate_bound(log: GrowthLog, options: ReportOptions, lead: Recommendation | No
     one_sided = Tails.of(options.confidence, "upper")
     lean = dataclasses.replace(fit_settings(options), curves=False, goodness_of_fit=False, target_mtbf=None)
     lead = lead or fit_all(log, options, dataclasses.replace(lean, intervals=False)).recommended
-    mtbf = fit_log(log, lead.model, lead.method, dataclasses.replace(lean, tails=one_sided)).mtbf
+    mtbf = _fit(log, lead.model, lead.method, dataclasses.replace(lean, tails=one_sided), options).mtbf
     return 1 / mtbf.lower if mtbf and mtbf.lower else math.inf

@@ -71,6 +71,10 @@ def groups_report(log: GroupsLog, options: ReportOptions, summary: LogSummary, p
     else:
         group_test = compare_groups(groups, options.confidence, options.seed)
         verdict = group_test.verdict
+    if options.pool:
+        from failfit.models.bayes.pooling import pool
+
+        posterior = pool(groups, interval=options, options=options, seed=options.seed)
     passed = (
         probability_estimate(total.trials - total.failures, total.trials, tails.flipped()) if total.trials else None
     )

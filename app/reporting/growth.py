@@ -47,6 +47,8 @@ def _verdict(log: GrowthLog, fitted: Fitted, mtbf: Estimate, say: Phrases) -> Ve
 def _cautions(log: GrowthLog, fits: Sequence[Fit], lead: Fit, say: Phrases) -> Iterator[str]:
     if 0 < log.total_failures < _FEW_FAILURES:
         yield f"With only {count(log.total_failures, 'failure')}, quote the interval rather than the single figure."
+    if lead.sampling:
+        yield "The MTBF's interval is a credible one: it rests on the priors stated with the model."
     if fits_poorly(lead):
         yield "The log departs from this model by more than chance explains, so take its interval as too narrow."
     if lead.dispersion and lead.dispersion.widened:
