@@ -1,0 +1,1 @@
+"""Lives of units that fail once: their distributions, fits and comparison."""
