@@ -19,8 +19,9 @@ from failfit.models.results import Floats
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """On import, ArviZ 0 announces its successor and PyTensor misses compilers and libraries that are not used here."""
-    loggers = [logging.getLogger(name) for name in ("arviz.preview", "pytensor.configdefaults")]
+    """On import, ArviZ announces its parts and its successor, and PyTensor misses a compiler it will not need."""
+    names = "arviz", "arviz.preview", "pytensor.configdefaults", "pytensor.configparser"
+    loggers = [logging.getLogger(name) for name in names]
     muted = [logger for logger in loggers if not logger.disabled]
     for logger in muted:
         logger.disabled = True
@@ -46,7 +47,6 @@ with _quietly():
 
 ValueAndGradient = Callable[[Floats], tuple[float, Floats]]
 
-_TARGET_ACCEPTANCE = 0.9
 # Coordinates arrive standardised, so a path needs a handful of steps; the cap bounds the work of a bad run.
 _TREE_DEPTH = 6
 # PyTensor switches global flags while it builds a function.
@@ -72,7 +72,7 @@ class _LogDensity(Op):  # type: ignore[misc]
 
 
 def chain(
-    function: ValueAndGradient, start: Floats, warm_up: int, random: np.random.Generator
+    function: ValueAndGradient, start: Floats, warm_up: int, acceptance: float, random: np.random.Generator
 ) -> Iterator[tuple[Floats, dict[str, Any]]]:
     """Points of one endless NUTS chain, each with the sampler's statistics. The first `warm_up` tune it."""
     point = {"position": start}
@@ -81,7 +81,7 @@ def chain(
         pymc.Potential("log_density", _LogDensity(function)(position)[0])
         sampler = pymc.NUTS(
             model=model,
-            target_accept=_TARGET_ACCEPTANCE,
+            target_accept=acceptance,
             max_treedepth=_TREE_DEPTH,
             early_max_treedepth=_TREE_DEPTH,
             initial_point=point,

@@ -1,7 +1,7 @@
 """Method `bayes` for growth models."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -86,5 +86,13 @@ def _sampled(
         notes = trouble_note(chains.sampling, "prior"), priors_note(priors)
         return Fit(model, "bayes", "not_converged", {}, notes=notes, sampling=chains.sampling)
     fit = likelihood.fit(Drawn.of(thetas, log_expected, settings))
-    stated = priors_note(priors), interval_note("median", settings.tails)
-    return replace(fit, notes=(*fit.notes, *stated), sampling=chains.sampling)
+    reading = interval_note("median", settings.tails) if settings.intervals else "Values are posterior medians."
+    return replace(
+        fit, notes=(*fit.notes, *_conflicts(fit, beliefs), priors_note(priors), reading), sampling=chains.sampling
+    )
+
+
+def _conflicts(fit: Fit, beliefs: Mapping[str, LogNormal]) -> Iterator[str]:
+    for name, belief in beliefs.items():
+        if not belief.lower <= (fit.parameters[name].value or 0) <= belief.upper:
+            yield f"The log pulls `{name}` outside the range of its prior. Check that range and its unit."

@@ -15,6 +15,10 @@ from scipy import special
 
 from failfit.models.bayes.priors import LogGamma
 from failfit.models.results import Floats
+from failfit.models.wording import number
+
+_HUGE_COUNT = 1e5
+_TAPER = 10  # the prior mean, in multiples of the highest group's value
 
 
 def _log_ways(shape: Floats, events: Floats) -> Floats:
@@ -31,8 +35,21 @@ class Probabilities:
     quantity: ClassVar[str] = "probability"
     family: ClassVar[str] = "Beta"
     ceiling: ClassVar[float] = 1.0
-    mean_prior: ClassVar[str] = "Jeffreys', Beta(0.5, 0.5)"
     likeness: ClassVar[str] = "alpha·beta/(alpha + beta)"
+
+    @cached_property
+    def _prior(self) -> tuple[float, float]:
+        """Jeffreys' Beta(½, ½), tapered as for rates where failures, or passes, are rare in every group.
+
+        Untapered, a few failures in millions of trials would pass for lucky draws from a law whose mean is a percent.
+        """
+        most_failing, most_passing = (float(special.expit(side * self.rough_means).max()) for side in (1, -1))
+        return max(0.5, 0.5 / _TAPER / most_passing), max(0.5, 0.5 / _TAPER / most_failing)
+
+    @property
+    def mean_prior(self) -> str:
+        taper = "" if max(self._prior) == 0.5 else " tapered off far beyond the groups seen"
+        return f"Beta({number(self._prior[0])}, {number(self._prior[1])}), which is Jeffreys' prior{taper}"
 
     @property
     def rough_means(self) -> Floats:
@@ -44,11 +61,16 @@ class Probabilities:
         return likeness + np.logaddexp(0, odds), likeness + np.logaddexp(0, -odds)
 
     def log_mean_prior(self, coordinate: Floats) -> Floats:
-        return -np.logaddexp(coordinate / 2, -coordinate / 2)
+        return -self._prior[0] * np.logaddexp(0, -coordinate) - self._prior[1] * np.logaddexp(0, coordinate)
 
     def log_likelihood(self, alpha: Floats, beta: Floats) -> Floats:
+        """Up to a constant. The first form loses its digits if both counts are huge, the second if α or β is."""
         passes = self.sizes - self.failures
-        return _log_ways(alpha, self.failures) + _log_ways(beta, passes) - _log_ways(alpha + beta, self.sizes)
+        terms = special.betaln(alpha + self.failures, beta + passes) - special.betaln(alpha, beta)
+        if (huge := np.minimum(self.failures, passes) > _HUGE_COUNT).any():
+            ways = _log_ways(alpha, self.failures) + _log_ways(beta, passes) - _log_ways(alpha + beta, self.sizes)
+            terms = np.where(huge, ways, terms)
+        return np.asarray(terms)
 
     def updated(self, alpha: Floats, beta: Floats, group: int) -> tuple[Floats, Floats]:
         return alpha + self.failures[group], beta + (self.sizes[group] - self.failures[group])
@@ -84,11 +106,11 @@ class Rates:
     @cached_property
     def _prior(self) -> LogGamma:
         """Jeffreys' prior, tapered off far above the data: without a taper the posterior has no mean."""
-        return LogGamma(0.5, 0.05 / float(((self.failures + 0.5) / self.sizes).max()))
+        return LogGamma(0.5, 0.5 / _TAPER / float(((self.failures + 0.5) / self.sizes).max()))
 
     @property
     def mean_prior(self) -> str:
-        return f"{self._prior}, which is Jeffreys' prior tapered to a mean of ten times the highest group's rate"
+        return f"{self._prior}, which is Jeffreys' prior tapered off far above the groups seen"
 
     @property
     def rough_means(self) -> Floats:

@@ -2,7 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +15,9 @@ from failfit.models.results import Floats
 from failfit.models.sampling import Sampling
 from failfit.models.wording import count, listing, number
 
-WARM_UP = 300
-HIGHEST_R_HAT = 1.01
-LEAST_EFFECTIVE = 400
-_STAGE = "Sampling"
+_WARM_UP = 300
+_HIGHEST_R_HAT = 1.01
+_LEAST_EFFECTIVE = 400
 # PyMC's names for the statistics that are kept, and ArviZ's.
 _STATISTICS = {
     "diverging": "diverging",
@@ -27,6 +26,14 @@ _STATISTICS = {
     "depth": "tree_depth",
     "step_size": "step_size",
 }
+
+
+class _Pace(NamedTuple):
+    stage: str
+    acceptance: float
+
+
+_USUAL, _CAREFUL = _Pace("Sampling", 0.9), _Pace("Sampling again, in smaller steps", 0.99)
 
 
 @dataclass(frozen=True)
@@ -42,28 +49,33 @@ def sample(
     log_density: LogDensity, starts: Floats, options: SamplingOptions, seed: int, priors: dict[str, str]
 ) -> Chains:
     """Draw from a density on unbounded coordinates. `starts` are candidates for its peak, as columns."""
-    announce(_STAGE, 0.0)
-    from failfit.models.bayes import backend
-
-    length, kept = WARM_UP + options.draws, []
     with np.errstate(all="ignore"):
         density = Standardised.of(log_density, starts)
-        for place, random in enumerate(np.random.default_rng(seed).spawn(options.chains)):
-            steps = backend.chain(density.value_and_gradient, _start(density, random), WARM_UP, random)
-            for step, (point, statistics) in enumerate(itertools.islice(steps, length)):
-                if step >= WARM_UP:
-                    kept.append((point, *(statistics[name] for name in _STATISTICS)))
-                if step % 100 == 99:
-                    announce(_STAGE, (place + step / length) / options.chains)
-        points, *columns = (np.array(column) for column in zip(*kept, strict=True))
-        coordinates = density.original(points.T)
-        by_chain = coordinates.reshape(-1, options.chains, options.draws)
-        r_hat = float(np.max([backend.r_hat(each) for each in by_chain]))
-        effective = float(np.min([backend.effective_sample_size(each) for each in by_chain]))
-    named = {
-        name: column.reshape(options.chains, -1) for name, column in zip(_STATISTICS.values(), columns, strict=True)
-    }
-    announce(_STAGE, 1.0)
+        chains = _run(density, options, seed, priors, _USUAL)
+        # Smaller steps cure a few divergences, but not a host of them.
+        if 0 < chains.sampling.divergences <= options.chains * options.draws / 50:
+            return _run(density, options, seed, priors, _CAREFUL)
+        return chains
+
+
+def _run(density: Standardised, options: SamplingOptions, seed: int, priors: dict[str, str], pace: _Pace) -> Chains:
+    announce(pace.stage, 0.0)
+    from failfit.models.bayes import backend
+
+    length, kept = _WARM_UP + options.draws, []
+    for place, random in enumerate(np.random.default_rng(seed).spawn(options.chains)):
+        steps = backend.chain(density.value_and_gradient, _start(density, random), _WARM_UP, pace.acceptance, random)
+        for step, (point, statistics) in enumerate(itertools.islice(steps, length)):
+            if step >= _WARM_UP:
+                kept.append((point, *(statistics[name] for name in _STATISTICS)))
+            if step % 100 == 99:
+                announce(pace.stage, (place + step / length) / options.chains)
+    points, *columns = (np.array(column) for column in zip(*kept, strict=True))
+    coordinates, shape = density.original(points.T), (options.chains, options.draws)
+    r_hat = float(np.max([backend.r_hat(each.reshape(shape)) for each in coordinates]))
+    effective = float(np.min([backend.effective_sample_size(each.reshape(shape)) for each in coordinates]))
+    named = {name: column.reshape(shape) for name, column in zip(_STATISTICS.values(), columns, strict=True)}
+    announce(pace.stage, 1.0)
     return Chains(coordinates, named, diagnosed(options, r_hat, effective, int(named["diverging"].sum()), priors))
 
 
@@ -89,10 +101,10 @@ def _faults(r_hat: float | None, effective: float | None, divergences: int) -> l
     faults = [f"{count(divergences, 'draw')} diverged"] if divergences else []
     if r_hat is None or effective is None:
         return [*faults, "the chains did not move"]
-    if r_hat > HIGHEST_R_HAT:
-        faults.append(f"the chains disagree (R-hat {number(r_hat, 4)}, above {HIGHEST_R_HAT})")
-    if effective < LEAST_EFFECTIVE:
-        faults.append(f"they are worth only {int(effective)} independent draws (under {LEAST_EFFECTIVE})")
+    if r_hat > _HIGHEST_R_HAT:
+        faults.append(f"the chains disagree (R-hat {number(r_hat, 4)}, above {_HIGHEST_R_HAT})")
+    if effective < _LEAST_EFFECTIVE:
+        faults.append(f"they are worth only {int(effective)} independent draws (under {_LEAST_EFFECTIVE})")
     return faults
 
 

@@ -42,7 +42,7 @@ def _axes(log_density: LogDensity, mode: Floats, axes: Floats) -> Floats:
         return np.asarray(2 * peak - sum(_possible(log_density, mode[:, None] + side * steps) for side in (1, -1)))
 
     widths = [_LADDER[np.flatnonzero(fall(np.outer(axis, _LADDER)) < 1).max(initial=0)] for axis in axes.T]
-    axes = axes * np.array(widths)
+    axes = np.multiply(axes, widths, dtype=np.float64)
     curvature = np.array(
         [fall(np.array([a + b, a - b]).T / 2) @ [1, -1] for a, b in itertools.product(axes.T, repeat=2)]
     ).reshape(axes.shape)

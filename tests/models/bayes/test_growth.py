@@ -162,6 +162,14 @@ def test_worsening_log_that_scatters():
 
 
 @pytest.mark.sampling
+def test_prior_in_the_wrong_unit_is_pointed_out():
+    options = GrowthSamplingOptions(chains=2, prior={"rate_per_fault": {"lower": 10, "upper": 1000}})
+    fit = fit_bayes(LOGS["times"], "goel-okumoto", FitSettings(intervals=False, curves=False), options)
+    assert "pulls `rate_per_fault` outside" in fit.notes[0]
+    assert (fit.mtbf.lower, fit.mtbf.method, fit.curves) == (None, "none", None)
+
+
+@pytest.mark.sampling
 def test_bad_run_gives_no_numbers_and_says_what_to_try():
     fit = fit_bayes(LOGS["times"], "delayed-s", FitSettings(), GrowthSamplingOptions(chains=2, draws=100))
     assert (fit.status, fit.mtbf, fit.parameters, fit.sampling.healthy) == ("not_converged", None, {}, False)

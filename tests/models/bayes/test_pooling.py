@@ -1,11 +1,13 @@
 import json
 
+import mpmath
 import numpy as np
 import pytest
 from pydantic import TypeAdapter
 from scipy import special, stats
 
 from failfit.models import InputError, TooLargeError, posterior
+from failfit.models.bayes.populations import Probabilities
 from failfit.models.posteriors.results import Posterior
 from tests.models.bayes.quadrature import assert_chance, assert_interval, assert_mean, box, log_normal, normalised
 
@@ -106,7 +108,9 @@ def test_probabilities_against_quadrature(failures, trials, note):
     mean, rest, likeness = special.expit(odds), special.expit(-odds), np.exp(log_likeness)
     alpha, beta = likeness / rest, likeness / mean
     likelihood = stats.betabinom.logpmf(failures, trials, alpha[:, None], beta[:, None]).sum(axis=1)
-    weights = normalised(np.log(mean * rest) / 2 + log_normal(likeness, 0.2, 20) + likelihood)
+    highest = max((k + 0.5) / (n + 1) for k, n in zip(failures, trials, strict=True))
+    on_mean = np.log(mean) / 2 + max(0.5, 0.05 / highest) * np.log(rest)
+    weights = normalised(on_mean + log_normal(likeness, 0.2, 20) + likelihood)
     first = stats.beta(alpha + failures[0], beta + trials[0] - failures[0])
     assert_mean(found.groups[0].probability, first.mean(), weights, found.sampling)
     assert_interval(found.groups[0].probability, lambda x: weights @ first.cdf(x), found.sampling)
@@ -122,6 +126,30 @@ def test_short_run_is_flagged_and_one_sided_bounds_end_at_the_limits():
     assert "`draws`" in found.notes[0]
     assert found.groups[0].rate.lower == 0
     assert found.rate.method.endswith("one-sided")
+
+
+@pytest.mark.parametrize("failures", [[1, 0, 3], [10**14, 2 * 10**14, 10**13]])
+def test_likelihood_keeps_its_digits_on_the_most_trials(failures):
+    trials, alphas, beta = 10**15, [1.5, 2.5], 2e15 / max(failures)
+    population = Probabilities(np.array(failures, dtype=float), np.full(3, 1e15))
+    found = population.log_likelihood(np.array(alphas)[:, None], np.full((2, 1), beta)).sum(axis=1)
+    with mpmath.workdps(50):
+        exact = [
+            sum(mpmath.log(mpmath.beta(a + k, mpmath.mpf(beta) + trials - k) / mpmath.beta(a, beta)) for k in failures)
+            for a in map(mpmath.mpf, alphas)
+        ]
+        assert found[1] - found[0] == pytest.approx(float(exact[1] - exact[0]), abs=1e-9)
+
+
+@pytest.mark.sampling
+def test_rare_failures_pool_alike_as_probabilities_and_as_rates():
+    lots, units = (
+        posterior(groups=[{"failures": k, size: 10**12} for k in (1, 0, 3)], chains=2)
+        for size in ("trials", "exposure")
+    )
+    assert lots.sampling.divergences == 0
+    assert lots.probability.upper == pytest.approx(units.rate.upper, rel=0.3, abs=0)
+    assert lots.groups[2].probability.value == pytest.approx(units.groups[2].rate.value, rel=0.05, abs=0)
 
 
 LOT = {"failures": 1, "trials": 9}
