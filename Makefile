@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo serve test lint
+.PHONY: demo serve test lint bench
 
 demo: $(VENV)/.installed ## Write report.html from Musa's SYS1 log
 	$(BIN)/failfit report --sample sys1 --output report.html
@@ -19,6 +19,15 @@ lint: $(VENV)/.installed-lint build/typing ## Style, types, and the import rules
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p failfit
 	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache
+
+bench: .venv-bench/.installed-peers ## Measure speed beside the peers, in an environment of their own
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv-bench/bin/python -m benchmarks.speed $(SECTIONS)
+
+.venv-bench/.installed-peers: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --constraint constraints.txt --editable '.[dask]' \
+		pysrat==0.2.7 reliability==0.9.0 surpyval==0.30
+	touch $@
 
 # mypy and editors do not follow setuptools' mapping of the three folders into `failfit`.
 build/typing:

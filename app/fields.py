@@ -1,12 +1,12 @@
 """A request as flat text fields, which is how flags and forms carry it."""
 
 import dataclasses
-import json
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from failfit.app.documents import parse_document, parse_json
 from failfit.models.errors import InputError
 from failfit.models.requests import Request
 
@@ -32,22 +32,15 @@ class TextField:
 
     def parse(self, text: str) -> Any:
         """Lists and objects are unpacked here; a scalar stays text, for the request to validate."""
-        if self.kind == "json" or (self.kind == "numbers" and text.lstrip().startswith("[")):
+        if self.kind == "json":
+            return parse_document(text, f"`{self.name}`")
+        if self.kind == "numbers" and text.lstrip().startswith("["):
             return parse_json(text, f"`{self.name}`")
         if self.kind == "texts" and text.lstrip().startswith(('["', "{")):
             return parse_json(text, f"`{self.name}`")
         if self.kind == "texts":
             return text.strip().split("\n")
         return _numbers(text, self.name) if self.kind == "numbers" else text
-
-
-def parse_json(text: str | bytes, what: str) -> Any:
-    try:
-        return json.loads(text)
-    except RecursionError:
-        raise InputError(f"{what} is nested too deeply. Flatten it.") from None
-    except ValueError as error:
-        raise InputError(f"{what} is not valid JSON ({error}). Correct it.") from None
 
 
 def _numbers(text: str, name: str) -> list[float]:

@@ -30,7 +30,7 @@ def dask_cluster(folder):
             start("worker", address, "--nthreads", "1", "--no-nanny")
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-            yield SimpleNamespace(address=address, workers=started[1:], client=client)
+            yield SimpleNamespace(address=address, scheduler=started[0], workers=started[1:], client=client)
     finally:
         for process in started:
             process.kill()

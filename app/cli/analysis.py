@@ -28,7 +28,7 @@ def analysis_command(entry: Entry) -> click.Command:
     return click.Command(
         entry.name,
         callback=run,
-        help=f"{entry.analysis.__doc__}\n\nREQUEST is a file of options (- for standard input); flags override it.",
+        help=f"{entry.analysis.__doc__}\n\nREQUEST is a JSON or YAML file of options (- for standard input); flags override it.",
         params=[
             click.Argument(["request"], type=click.File("rb"), required=False),
             *flags.options(),

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from failfit.app.cli.output import flag
-from failfit.app.fields import TextField, assemble, parse_json, text_fields
+from failfit.app.documents import parse_document
+from failfit.app.fields import TextField, assemble, text_fields
 from failfit.models.requests import Request
 
 _METAVARS = {"number": "NUMBER", "numbers": "N,N,...", "json": "JSON"}
@@ -40,7 +41,7 @@ class Flags:
 
     def given(self, values: Mapping[str, Any], base: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """The options that were set on the command line, on top of `base`."""
-        wholes = {name: parse_json(values[name], flag(name)) for name in self._wholes if values[name] is not None}
+        wholes = {name: parse_document(values[name], flag(name)) for name in self._wholes if values[name] is not None}
         filled = {field: values[name] for name, field in self._fields.items() if values[name] not in (None, ())}
         return assemble(filled, {**(base or {}), **wholes})
 

@@ -68,7 +68,7 @@ def fit_all(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fi
         (model.name, method)
         for model in MODELS.values()
         for method, kinds in model.estimators.items()
-        if log.kind in kinds and (method != "fixed" or options.alpha is not None)
+        if log.kind in kinds and method != "bayes" and (method != "fixed" or options.alpha is not None)
     ]
     wanted += [key for key in asked if key not in wanted]
     fits: list[Fit] = []
