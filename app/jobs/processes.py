@@ -16,7 +16,7 @@ from failfit.app.jobs.executor import WorkerLostError
 from failfit.app.jobs.work import Failure, Task
 from failfit.app.storage.records import Outcome
 
-_SECRETS = ("FAILFIT_TOKEN", "FAILFIT_DATABASE_URL")
+_SECRETS = ("FAILFIT_TOKEN", "FAILFIT_DATABASE_URL", "PGPASSWORD")
 _ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 

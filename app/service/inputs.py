@@ -69,7 +69,7 @@ def upload() -> Upload:
         if not (isinstance(rows, list) and all(isinstance(row, dict) for row in rows)):
             Upload([], None, {}).require_log()
         return Upload([File("rows.json", request.get_data())], None, query | options, rows)
-    return Upload([File("data", request.get_data())] if request.get_data() else [], None, query)
+    return Upload([File("upload", request.get_data())] if request.get_data() else [], None, query)
 
 
 def whole_number(given: object, name: str, most: int = LARGEST_NUMBER) -> int | None:

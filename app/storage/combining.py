@@ -19,7 +19,7 @@ from failfit.datasets.options import ReadOptions
 from failfit.datasets.reading import Reading, read_source, read_table
 from failfit.datasets.sources import Source
 from failfit.datasets.table import Column, Table, quoted
-from failfit.models.errors import InputError, TooLargeError
+from failfit.models.errors import AmbiguousInputError, InputError, TooLargeError
 from failfit.models.logs import FleetLog, GrowthLog, Log, TimesLog
 from failfit.models.requests import Request
 from failfit.models.wording import listing, number
@@ -38,7 +38,7 @@ class AppendOptions(Request):
     end: float | str | None = Field(None, description="When observation ended, now that these rows are added.")
     sheet: str | None = Field(None, description="The sheet of the appended workbook.")
     encoding: str | None = Field(None, description="The text encoding of the appended file.")
-    time_is: str | None = Field(None, description="`gap` or `cumulative`, if the earlier rows fit both.")
+    time_is: str | None = Field(None, description="`cumulative` lets times come out of order.")
     decimal: str | None = Field(None, description="The decimal mark, if the earlier rows do not show it.")
     date_order: str | None = Field(None, description="The order of day and month, if the earlier rows do not show it.")
 
@@ -75,16 +75,23 @@ def combine(last: KeptLog, content: list[File], files: list[File], given: Append
         raise InputError(f"The log cannot be read yet, so nothing can be appended. {error.detail}") from None
     if old.inspection.format == "junit":
         return _with_runs(last, content, files, asked)
-    table = read_table(source_of(content), ReadOptions.parse(last.options))
-    lines = _lines(table)
-    options = _pinned(old.log, b"".join(lines), table, last.options)
-    added, stated = _new_lines(files, asked, options, table, old) if files else ([], {})
-    asked = {name: value for name, value in (stated | asked).items() if name not in _OF_ONE_FILE}
-    _refuse_rereading(old.log, b"".join(lines), options, asked)
-    superseded = bool(added) and _ends_in_open_gap(old, b"".join(lines), options)
+    return _with_rows(last, old, read_table(source_of(content), ReadOptions.parse(last.options)), files, asked)
+
+
+def _with_rows(last: KeptLog, old: Reading, table: Table, files: list[File], asked: Options) -> NewVersion:
+    lines, stated = _lines(table), _stated(table, last.options)
+    old_rows = b"".join(lines)
+    options = _pinned(old.log, old_rows, stated)
+    added, in_file = _new_lines(files, asked, options, table, old) if files else ([], {})
+    asked = {name: value for name, value in (in_file | asked).items() if name not in _OF_ONE_FILE}
+    _refuse_rereading(old.log, old_rows, options, asked)
+    superseded = bool(added) and _ends_in_open_gap(old, old_rows, options)
     rows = b"".join([*(lines[:-1] if superseded else lines), *added])
-    options = _with_end(old.log, b"".join(lines), rows, options, asked)
+    options = _with_end(old.log, old_rows, rows, options, asked)
     new = _read_combined(rows, options, len(lines) - superseded)
+    if options.get("time_is") == "cumulative" and "time_is" not in stated | asked:
+        del options["time_is"]
+        _refuse_falling_times(new.log, rows, options)
     _check(old, new, None if options.get("where") else len(added) - superseded)
     return NewVersion(files, options, new.log.kind, new.log.total_failures, rows)
 
@@ -116,17 +123,20 @@ def _lines(table: Table, names: list[str] | None = None) -> list[bytes]:
     ]
 
 
-def _pinned(log: Log, rows: bytes, table: Table, options: Options) -> Options:
+def _stated(table: Table, options: Options) -> Options:
+    """The options of a log, with those that its file states or its format fixes."""
+    in_file: Options = table.origin.settings
+    stated = in_file | {name: value for name, value in options.items() if name not in _OF_ONE_FILE}
+    return stated | {"columns": table.origin.roles | stated.get("columns", {})} if table.origin.roles else stated
+
+
+def _pinned(log: Log, rows: bytes, options: Options) -> Options:
     """The options under which the rows give `log` whatever follows them."""
-    stated: Options = table.origin.settings
-    options = stated | {name: value for name, value in options.items() if name not in _OF_ONE_FILE}
-    if table.origin.roles:
-        options["columns"] = table.origin.roles | options.get("columns", {})
     if not rows:
         return options
     for name in sorted(_INFERRED.keys() - options.keys()):
         fitting = [choice for choice in _INFERRED[name] if _gives(log, rows, options | {name: choice})]
-        options |= {name: fitting[0]} if len(fitting) == 1 else {}
+        options = options | {name: fitting[0]} if len(fitting) == 1 else options
     if not _gives(log, rows, options):
         raise InputError(f"The layout of this log's file leaves no safe place for more rows. {_START_ANEW}")
     return options
@@ -136,6 +146,18 @@ def _refuse_rereading(log: Log, rows: bytes, options: Options, asked: Options) -
     for name in asked.keys() - {"end"}:
         if rows and not _gives(log, rows, options | {name: asked[name]}):
             raise InputError(f"`{name}` would change how the earlier rows are read. {_START_ANEW}", option=name)
+
+
+def _refuse_falling_times(log: Log, rows: bytes, unpinned: Options) -> None:
+    """Times that were taken as cumulative only because they rose may have been gaps all along."""
+    if not _gives(log, rows, unpinned):
+        raise AmbiguousInputError(
+            "Nothing was appended: the log's times were read as cumulative, but a new one is earlier than the one "
+            "before it. If it is a late entry, set `time_is` to cumulative. If the times are gaps, upload the log "
+            "anew with `time_is` set to gap.",
+            option="time_is",
+            choices=("cumulative",),
+        )
 
 
 def _new_lines(

@@ -4,14 +4,8 @@ from flask import Flask
 
 from failfit.app.presenting.result import title_of
 from failfit.app.service.guard import signed_in
-from failfit.app.service.pages.assets import assets
-from failfit.app.service.pages.calculators import calculators
+from failfit.app.service.pages import assets, calculators, history, intake, progress, reports, session
 from failfit.app.service.pages.charts import chart_picture, interactive
-from failfit.app.service.pages.history import history
-from failfit.app.service.pages.intake import intake
-from failfit.app.service.pages.progress import progress
-from failfit.app.service.pages.reports import reports
-from failfit.app.service.pages.session import session
 from failfit.app.version import VERSION
 from failfit.models.wording import count, percent
 
@@ -23,5 +17,5 @@ def register_pages(app: Flask) -> None:
     app.jinja_env.filters.update(
         interactive=interactive, chart_picture=chart_picture, label=title_of, counted=count, percent=percent
     )
-    for blueprint in (assets, calculators, history, intake, progress, reports, session):
-        app.register_blueprint(blueprint)
+    for area in (assets, calculators, history, intake, progress, reports, session):
+        app.register_blueprint(area.routes)

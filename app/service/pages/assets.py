@@ -8,11 +8,11 @@ from flask import Blueprint, Response, request, send_from_directory
 
 from failfit.app.rendering.html import TEMPLATES
 
-assets = Blueprint("assets", __name__, url_prefix="/assets")
+routes = Blueprint("assets", __name__, url_prefix="/assets")
 _BUNDLING = threading.Lock()
 
 
-@assets.get("/page.css")
+@routes.get("/page.css")
 def page_css() -> Response:
     """The style of a report, which downloads carry inside."""
     return send_from_directory(TEMPLATES, "page.css")
@@ -25,7 +25,7 @@ def _bundle() -> bytes:
     return gzip.compress(vl_convert.javascript_bundle().encode(), 6)  # type: ignore[call-arg]
 
 
-@assets.get("/vega.js")
+@routes.get("/vega.js")
 def vega() -> Response:
     """The same Vega that draws the downloads. Pages name the version in the address, so it can be cached for long."""
     with _BUNDLING:

@@ -3,7 +3,9 @@
 import dataclasses
 import json
 import shlex
+import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from flask import Blueprint, request, url_for
@@ -11,16 +13,17 @@ from werkzeug import Response
 
 from failfit.app.analyses import ANALYSES, Entry
 from failfit.app.fields import text_fields
-from failfit.app.presenting.page import Page
 from failfit.app.presenting.result import present_result
 from failfit.app.service.keeping import submit
 from failfit.app.service.pages.forms import REFUSALS, Control, again, controls_for, controls_from, onward, options_of
 from failfit.app.service.responses import page
 from failfit.app.service.state import service
 from failfit.app.storage.errors import NotFoundError
+from failfit.models.progress import on_progress
 from failfit.models.results import Result
 
-calculators = Blueprint("calculators", __name__, url_prefix="/calculators")
+routes = Blueprint("calculators", __name__, url_prefix="/calculators")
+_QUICK_SECONDS = 10
 
 
 def _entry(name: str) -> Entry:
@@ -46,45 +49,54 @@ def _groups(entry: Entry, controls: list[Control]) -> dict[str, Any]:
     }
 
 
-def _result_page(entry: Entry, result: Result) -> Page:
-    """The calculator's own heading asks the question already."""
-    shown = present_result(entry, result)
-    return dataclasses.replace(
-        shown, title="Answer", headline="" if shown.headline == entry.question else shown.headline
-    )
-
-
 def calculator(entry: Entry, options: Mapping[str, Any], result: Result | None = None, **more: Any) -> Response:
     """The page with these options filled in."""
-    controls = controls_for(text_fields(entry.analysis.request), options)
-    shown = result and _result_page(entry, result)
-    return page(
-        "calculator.html", entry=entry, **_groups(entry, controls), curl=_curl(entry, options), shown=shown, **more
-    )
+    controls, shown = controls_for(text_fields(entry.analysis.request), options), None
+    if result:
+        shown = present_result(entry, result, getattr(entry.analysis.request.parse(options), "confidence", None))
+        headline = "" if shown.headline == entry.question else shown.headline  # the heading asks it already
+        shown = dataclasses.replace(shown, title="Answer", headline=headline)
+    values = _groups(entry, controls) | {"entry": entry, "curl": _curl(entry, options), "shown": shown}
+    return page("calculator.html", **values | more)
 
 
-@calculators.get("")
+class _LongWorkError(Exception):
+    """Better done by a job."""
+
+
+def _if_quick(entry: Entry, options: Mapping[str, Any]) -> Result | None:
+    """None for work that turns out to sample, or to take long."""
+    deadline = time.monotonic() + _QUICK_SECONDS
+
+    def listen(stage: str, _fraction: float) -> None:
+        if stage == "Sampling" or time.monotonic() > deadline:
+            raise _LongWorkError
+
+    with suppress(_LongWorkError), on_progress(listen):
+        return entry.analysis.run(entry.analysis.request.parse(options))
+    return None
+
+
+@routes.get("")
 def index() -> Response:
     return page("calculators.html", entries=ANALYSES.values())
 
 
-@calculators.get("/<name>")
+@routes.get("/<name>")
 def form(name: str) -> Response:
     return calculator(entry := _entry(name), entry.example)
 
 
-@calculators.post("/<name>")
+@routes.post("/<name>")
 def calculate(name: str) -> Response:
     entry = _entry(name)
     request.max_content_length = service().settings.max_json_bytes
     controls = controls_from(text_fields(entry.analysis.request), request.form)
     try:
         with service().workload.turn():
-            asked = entry.analysis.request.parse(options := options_of(controls))
-            if "as_job" in request.form or getattr(asked, "samples", False):
-                return onward(submit(name, options))
-            shown = _result_page(entry, entry.analysis.run(asked))
-            curl = _curl(entry, options)
-            return page("calculator.html", entry=entry, **_groups(entry, controls), curl=curl, shown=shown)
+            options = options_of(controls)
+            if result := _if_quick(entry, options):
+                return calculator(entry, options, result, **_groups(entry, controls))
+            return onward(submit(name, options))
     except REFUSALS as error:
         return again("calculator.html", error, entry=entry, **_groups(entry, controls))

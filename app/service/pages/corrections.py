@@ -1,6 +1,7 @@
 """The form in which a reading is corrected, and its questions answered."""
 
 import json
+import re
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -46,6 +47,11 @@ _ANSWER_WORDS = {
 
 def role_words(role: str) -> str:
     return ROLE_WORDS.get(role, role.replace("_", " "))
+
+
+def question_words(detail: str) -> str:
+    """An ambiguity without its closing advice on which option to set, since the choices stand below it."""
+    return re.sub(r"(?<=[.?]) (?:Set|Say|Name) [^.]*`.*", "", detail)
 
 
 def answer_words(choice: str, option: str) -> str:

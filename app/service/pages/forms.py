@@ -58,7 +58,7 @@ def text_of(field: TextField, value: Any) -> str:
 def controls_for(fields: Iterable[TextField], options: Mapping[str, Any]) -> list[Control]:
     def value(field: TextField) -> Any:
         whole = options.get(field.path[0])
-        return whole if len(field.path) == 1 else (whole or {}).get(field.path[1])
+        return whole.get(field.path[1]) if field.path[1:] and isinstance(whole, dict) else whole
 
     return [Control(field, text_of(field, value(field))) for field in fields]
 

@@ -12,7 +12,7 @@ from failfit.app.service.state import reading, writing
 from failfit.app.storage import jobs, logs, reports
 from failfit.app.storage.records import ID_PATTERN
 
-history = Blueprint("history", __name__)
+routes = Blueprint("history", __name__)
 _PAGE = 20
 
 
@@ -26,7 +26,7 @@ def reports_page(ticked: list[str]) -> dict[str, Any]:
     return {"found": found, "ticked": ticked, "beside": None}
 
 
-@history.get("/reports")
+@routes.get("/reports")
 def list_reports() -> Response:
     """With `beside`, one report is chosen already, so that the other can be searched for."""
     values = reports_page([])
@@ -36,19 +36,19 @@ def list_reports() -> Response:
     return page("history.html", **values)
 
 
-@history.get("/logs")
+@routes.get("/logs")
 def list_logs() -> Response:
     with reading() as connection:
         return page("logs.html", found=logs.listing(connection, _PAGE, _before(), request.args.get("search", "")))
 
 
-@history.get("/jobs")
+@routes.get("/jobs")
 def list_jobs() -> Response:
     with reading() as connection:
         return page("jobs.html", found=jobs.listing(connection, _PAGE, _before()))
 
 
-@history.get("/reports/<id:report>/delete")
+@routes.get("/reports/<id:report>/delete")
 def confirm_report(report: str) -> Response:
     with reading() as connection:
         kept = reports.find(connection, report)
@@ -56,27 +56,27 @@ def confirm_report(report: str) -> Response:
         return page("delete.html", report=kept, log=log, reports=reports.count(connection, log.id))
 
 
-@history.get("/logs/<id:log>/delete")
+@routes.get("/logs/<id:log>/delete")
 def confirm_log(log: str) -> Response:
     with reading() as connection:
         return page("delete.html", report=None, log=logs.find(connection, log), reports=reports.count(connection, log))
 
 
-@history.post("/reports/<id:report>/delete")
+@routes.post("/reports/<id:report>/delete")
 def delete_report(report: str) -> Response:
     with writing() as connection:
         reports.delete(connection, report)
     return redirect(url_for("history.list_reports", deleted="report"), 303)
 
 
-@history.post("/logs/<id:log>/delete")
+@routes.post("/logs/<id:log>/delete")
 def delete_log(log: str) -> Response:
     with writing() as connection:
         logs.delete(connection, log)
     return redirect(url_for("history.list_logs", deleted="log"), 303)
 
 
-@history.post("/jobs/<id:job>/delete")
+@routes.post("/jobs/<id:job>/delete")
 def delete_job(job: str) -> Response:
     with writing() as connection:
         jobs.delete(connection, job)

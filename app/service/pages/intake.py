@@ -9,7 +9,7 @@ from failfit.app.reporting.options import ReportOptions
 from failfit.app.service.errors import problem_of
 from failfit.app.service.inputs import uploaded_files, whole_number
 from failfit.app.service.keeping import NewLog, content_of, make_report
-from failfit.app.service.pages.corrections import KIND_WORDS, Corrections, answer_words, role_words
+from failfit.app.service.pages.corrections import KIND_WORDS, Corrections, answer_words, question_words, role_words
 from failfit.app.service.pages.forms import REFUSALS, again, onward
 from failfit.app.service.responses import page
 from failfit.app.service.state import reading, service, writing
@@ -22,11 +22,11 @@ from failfit.datasets.options import ROLES, ReadOptions
 from failfit.datasets.reading import preview_source
 from failfit.models.errors import InputError
 
-intake = Blueprint("intake", __name__)
+routes = Blueprint("intake", __name__)
 _MOST_COLUMNS = 300
 
 
-@intake.get("/")
+@routes.get("/")
 def front() -> Response:
     return page("front.html", samples=samples())
 
@@ -51,7 +51,7 @@ def _refuse_if_hopeless(log: NewLog) -> None:
             raise
 
 
-@intake.post("/")
+@routes.post("/")
 def receive() -> Response:
     try:
         with service().workload.turn():
@@ -84,10 +84,10 @@ def _form(log: KeptLog, corrections: Corrections) -> dict[str, Any]:
     columns = [
         (place, column.name, column.role or chosen.get(column.name, ""))
         for place, column in enumerate(seen.columns if seen else ())
-        if place < _MOST_COLUMNS or column.role
     ]
+    columns = sorted(columns, key=lambda column: not column[2])[:_MOST_COLUMNS]  # those in use come first
     roles = sorted(((role, role_words(role)) for role in ROLES), key=lambda pair: pair[1])
-    words = {"roles": roles, "kinds": KIND_WORDS, "answer_words": answer_words}
+    words = {"roles": roles, "kinds": KIND_WORDS, "answer_words": answer_words, "question_words": question_words}
     return {"log": log, "seen": seen, "problem": trouble, "corrections": corrections, "columns": columns, **words}
 
 
@@ -96,13 +96,13 @@ def _version(log: str) -> KeptLog:
         return logs.find(connection, log, whole_number(request.args.get("version"), "version"))
 
 
-@intake.get("/logs/<id:log>")
+@routes.get("/logs/<id:log>")
 def check(log: str) -> Response:
     kept = _version(log)
     return page("reading.html", **_form(kept, Corrections.of(kept.options)))
 
 
-@intake.get("/reports/<id:report>/reading")
+@routes.get("/reports/<id:report>/reading")
 def check_again(report: str) -> Response:
     with reading() as connection:
         made = reports.find(connection, report)
@@ -110,7 +110,7 @@ def check_again(report: str) -> Response:
     return page("reading.html", **_form(kept, Corrections.of(made.options)))
 
 
-@intake.post("/logs/<id:log>")
+@routes.post("/logs/<id:log>")
 def correct(log: str) -> Response:
     kept, corrections = _version(log), Corrections.sent(request.form)
     if request.form.get("action") != "report":

@@ -11,10 +11,10 @@ from failfit.app.service.responses import page
 from failfit.app.service.state import reading, service, writing
 from failfit.app.storage import jobs
 
-progress = Blueprint("progress", __name__)
+routes = Blueprint("progress", __name__)
 
 
-@progress.get("/jobs/<id:job>")
+@routes.get("/jobs/<id:job>")
 def show(job: str) -> Response:
     found = find_job(job)
     if found.report:
@@ -30,7 +30,7 @@ def show(job: str) -> Response:
         return calculator(entry, options, result or None, job=found, problem=found.problem)
 
 
-@progress.post("/jobs/<id:job>/cancel")
+@routes.post("/jobs/<id:job>/cancel")
 def cancel(job: str) -> Response:
     with writing() as connection:
         jobs.cancel(connection, job)

@@ -1,5 +1,7 @@
 """A kept report: its page, another report on the same log, and two side by side."""
 
+import dataclasses
+import inspect
 import re
 from typing import Any
 
@@ -7,8 +9,11 @@ from flask import Blueprint, request
 from werkzeug import Response
 
 from failfit.app.fields import TextField, text_fields
+from failfit.app.presenting.fits import fit_title
 from failfit.app.presenting.report import present
+from failfit.app.presenting.result import title_of
 from failfit.app.rendering.formats import FORMATS
+from failfit.app.reporting.build import _KINDS_OF_OPTION
 from failfit.app.reporting.document import Report
 from failfit.app.reporting.options import ReportOptions
 from failfit.app.service.api.reports import opened
@@ -21,28 +26,33 @@ from failfit.app.storage import logs
 from failfit.app.storage.records import ID_PATTERN, KeptReport
 from failfit.app.storage.reports import reading_options
 from failfit.datasets.options import ReadOptions
+from failfit.models.bayes.growth_priors import COORDINATES
 from failfit.models.errors import InputError
-from failfit.models.growth_models.catalogue import MODELS
 
-reports = Blueprint("reports", __name__)
+routes = Blueprint("reports", __name__)
 _LEVELS = (0.6, 0.8, 0.9, 0.95, 0.99)
 _CHOSEN_APART = ("model", "method", "confidence")
 
 
-def _further_fields() -> list[TextField]:
+def _applies(option: str, report: Report) -> bool:
+    return report.log.kind in _KINDS_OF_OPTION.get(option, (report.log.kind,))
+
+
+def _further_fields(report: Report) -> list[TextField]:
+    """The options that apply to this kind of log, the report's own before those that it inherits."""
     apart = {*ReadOptions.model_fields, *_CHOSEN_APART}
-    return [field for field in text_fields(ReportOptions) if field.path[0] not in apart]
+    fields = [field for field in text_fields(ReportOptions) if field.path[0] not in apart]
+    own = inspect.get_annotations(ReportOptions).keys() - {"seed"} | {"bound"}
+    return sorted((f for f in fields if _applies(f.path[0], report)), key=lambda field: field.path[0] not in own)
 
 
-def _fits(report: Report) -> dict[str, list[str]]:
-    """The methods of each model that can lead this report, with those that were not run because they sample."""
-    methods: dict[str, list[str]] = {}
-    for fit in report.fits:
-        methods.setdefault(fit.model, []).append(fit.method)
-    for model, known in methods.items():
-        sampled = MODELS[model].estimators.get("bayes", ()) if model in MODELS else ()
-        known += ["bayes"] if report.log.kind in sampled and "bayes" not in known else []
-    return methods
+def _leads(report: Report) -> dict[str, str]:
+    """The titles of the fits that could lead, by "model method"; also of those that were not run since they sample."""
+    fits = list(report.fits) if _applies("model", report) else []
+    if not report.trend:
+        return {f"{fit.model} {fit.method}": title_of(fit.model) for fit in fits}
+    fits += [dataclasses.replace(fit, method="bayes") for fit in fits if fit.model in COORDINATES]
+    return {f"{fit.model} {fit.method}": fit_title(fit) for fit in fits}
 
 
 def _values(kept: KeptReport, report: Report, controls: list[Control], lead: str, level: str) -> dict[str, Any]:
@@ -53,7 +63,7 @@ def _values(kept: KeptReport, report: Report, controls: list[Control], lead: str
         "latest": latest,
         "shown": present(report),
         "formats": FORMATS.values(),
-        "fits": _fits(report),
+        "leads": _leads(report),
         "lead": lead,
         "levels": sorted({*_LEVELS, report.confidence}),
         "level": level,
@@ -61,20 +71,20 @@ def _values(kept: KeptReport, report: Report, controls: list[Control], lead: str
     }
 
 
-@reports.get("/reports/<id:report>")
+@routes.get("/reports/<id:report>")
 def show(report: str) -> Response:
     kept, found = opened(report)
-    model = kept.options.get("model", "")
-    lead = f"{model} {kept.options.get('method') or next(iter(_fits(found).get(model, ())), '')}".strip()
-    controls = controls_for(_further_fields(), kept.options)
+    asked = f"{kept.options.get('model')} {kept.options.get('method', '')}"
+    lead = next((lead for lead in _leads(found) if lead.startswith(asked)), "")
+    controls = controls_for(_further_fields(found), kept.options)
     return page("report.html", **_values(kept, found, controls, lead, str(found.confidence)))
 
 
-@reports.post("/reports/<id:report>")
+@routes.post("/reports/<id:report>")
 def redo(report: str) -> Response:
     """A report never changes under its link: other options make another one."""
     kept, found = opened(report)
-    controls = controls_from(_further_fields(), request.form)
+    controls = controls_from(_further_fields(found), request.form)
     lead, level = request.form.get("lead", ""), request.form.get("confidence", str(found.confidence))
     try:
         chosen = dict(zip(("model", "method"), lead.split(), strict=False)) | {"confidence": level}
@@ -87,7 +97,7 @@ def redo(report: str) -> Response:
         return again("report.html", error, **_values(kept, found, controls, lead, level))
 
 
-@reports.get("/side-by-side")
+@routes.get("/side-by-side")
 def side_by_side() -> Response:
     chosen = [report for report in request.args.getlist("report") if re.fullmatch(ID_PATTERN, report)]
     if len(chosen) != 2:

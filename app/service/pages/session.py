@@ -10,16 +10,16 @@ from failfit.app.service.guard import end_session, is_token, start_session
 from failfit.app.service.responses import page
 from failfit.app.service.state import service
 
-session = Blueprint("session", __name__)
+routes = Blueprint("session", __name__)
 _OWN_PATH = re.compile(r"/(?!/)[\w/?&=%+.~-]*", re.ASCII)
 
 
-@session.get("/sign-in")
+@routes.get("/sign-in")
 def form() -> Response:
     return page("sign_in.html") if service().settings.token else redirect(url_for("intake.front"), 303)
 
 
-@session.post("/sign-in")
+@routes.post("/sign-in")
 def sign_in() -> Response:
     request.max_content_length = 4096
     if not is_token(request.form.get("token", "").strip()):
@@ -29,6 +29,6 @@ def sign_in() -> Response:
     return start_session(redirect(request.script_root + (wanted if _OWN_PATH.fullmatch(wanted) else "/"), 303))
 
 
-@session.post("/sign-out")
+@routes.post("/sign-out")
 def sign_out() -> Response:
     return end_session(redirect(url_for("session.form"), 303))

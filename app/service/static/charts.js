@@ -2,18 +2,28 @@
 
 const AXES = ["x", "y"];
 const STEP = 1.6;
+const NARROW = 560;
+
+// A band or a line must not hide the values of the points beneath it.
+function letHoverThrough(group) {
+  for (const mark of group.marks ?? []) {
+    if (mark.type === "group") letHoverThrough(mark);
+    else mark.interactive = !!mark.encode?.update?.tooltip;
+  }
+  return group;
+}
 
 // Gives each continuous axis a signal that overrides its range, and says which axes those are.
 function makeZoomable(compiled, zoomable) {
   const scales = (compiled.scales ?? []).filter((s) => AXES.includes(s.name) && ["linear", "log"].includes(s.type));
   if (!scales.length) return compiled;
   for (const scale of scales) {
-    zoomable.set(scale.name, scale.type);
+    zoomable.push(scale.name);
     (compiled.signals ??= []).push({ name: `${scale.name}Zoom`, value: null });
     scale.domainRaw = { signal: `${scale.name}Zoom` };
   }
   for (const axis of compiled.axes ?? []) {
-    if (zoomable.has(axis.scale) && Array.isArray(axis.values)) {
+    if (zoomable.includes(axis.scale) && Array.isArray(axis.values)) {
       axis.values = { signal: `${axis.scale}Zoom ? null : ${JSON.stringify(axis.values)}` };
     }
   }
@@ -27,110 +37,127 @@ class Zoom {
   }
 
   get active() {
-    return [...this.axes.keys()].some((axis) => this.view.signal(`${axis}Zoom`));
+    return this.axes.some((axis) => this.view.signal(`${axis}Zoom`));
   }
 
-  #change(domainOf) {
-    for (const [axis, type] of this.axes) this.view.signal(`${axis}Zoom`, domainOf(axis, type, this.view.scale(axis)));
+  // `stretch` says which fractions of each axis's present length become its ends; null restores it.
+  #show(stretch) {
+    for (const axis of this.axes) {
+      const scale = this.view.scale(axis);
+      const [first, last] = scale.range();
+      const ends = stretch?.(axis).map((fraction) => scale.invert(first + fraction * (last - first)));
+      this.view.signal(`${axis}Zoom`, ends ?? null);
+    }
     this.view.runAsync();
   }
 
-  // Around a point in the plot's pixels, or else its middle.
-  by(factor, point) {
-    this.#change((axis, type, scale) => {
-      const anchor = point ? scale.invert(point[axis]) : null;
-      return (type === "log" ? vega.zoomLog : vega.zoomLinear)(scale.domain(), anchor, 1 / factor);
-    });
+  // Points and distances are fractions of the plot, from its lower left corner.
+  by(factor, around = { x: 0.5, y: 0.5 }) {
+    this.#show((axis) => [0, 1].map((end) => around[axis] + (end - around[axis]) / factor));
   }
 
-  // By fractions of the plot's width and height.
-  move(fractions) {
-    this.#change((axis, type, scale) => (type === "log" ? vega.panLog : vega.panLinear)(scale.domain(), fractions[axis]));
+  move(distance) {
+    this.#show((axis) => [-distance[axis], 1 - distance[axis]]);
   }
 
   reset() {
-    this.#change(() => null);
+    this.#show(null);
   }
 }
 
-function listen(plot, tools, zoom) {
+function listen(sheet, tools, zoom) {
   const { view } = zoom;
   const pointOf = (event) => {
-    const [box, [left, top], padding] = [plot.querySelector("svg").getBoundingClientRect(), view.origin(), view.padding()];
-    return { x: event.clientX - box.x - left - padding.left, y: event.clientY - box.y - top - padding.top };
+    const [box, [left, top], padding] = [sheet.querySelector("svg").getBoundingClientRect(), view.origin(), view.padding()];
+    return {
+      x: (event.clientX - box.x - left - padding.left) / view.width(),
+      y: 1 - (event.clientY - box.y - top - padding.top) / view.height(),
+    };
   };
   // A bare wheel goes on scrolling the page. Pinching a touchpad arrives as Ctrl and wheel.
-  plot.addEventListener("wheel", (event) => {
+  sheet.addEventListener("wheel", (event) => {
     if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
     zoom.by(1.003 ** -event.deltaY, pointOf(event));
   });
-  plot.addEventListener("pointermove", (event) => {
+  sheet.addEventListener("pointermove", (event) => {
     if (event.buttons && zoom.active) zoom.move({ x: event.movementX / view.width(), y: -event.movementY / view.height() });
   });
-  plot.addEventListener("dblclick", () => zoom.reset());
+  sheet.addEventListener("dblclick", () => zoom.reset());
   tools.addEventListener("keydown", (event) => {
     const [x, y] = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
     if (x === undefined || !zoom.active) return;
     event.preventDefault();
     zoom.move({ x: x / 10, y: y / 10 });
   });
-  view.addSignalListener(`${[...zoom.axes.keys()][0]}Zoom`, (_, range) => plot.classList.toggle("zoomed", !!range));
+  view.addSignalListener(`${zoom.axes[0]}Zoom`, (_, range) => sheet.classList.toggle("zoomed", !!range));
 }
 
 function add(parent, tag, text, properties) {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, ...properties }));
 }
 
-function addTools(plot, zoom) {
+function addTools(plot, sheet, zoom) {
   const tools = Object.assign(document.createElement("div"), { className: "chart-tools" });
   const named = (words) => ({ ariaLabel: `${words}: ${plot.dataset.title}` });
-  if (zoom?.axes.size) {
+  if (zoom.axes.length) {
     add(tools, "button", "+", { ...named("Zoom in"), onclick: () => zoom.by(STEP) });
     add(tools, "button", "−", { ...named("Zoom out"), onclick: () => zoom.by(1 / STEP) });
     add(tools, "button", "Reset", { ...named("Reset"), onclick: () => zoom.reset() });
     add(tools, "small", "Ctrl and wheel zooms; drag or arrow keys move");
-    listen(plot, tools, zoom);
+    listen(sheet, tools, zoom);
   }
   for (const format of plot.dataset.download ? ["SVG", "PNG"] : []) {
     add(tools, "a", format, { ...named(format), href: `${plot.dataset.download}.${format.toLowerCase()}`, download: "" });
   }
   plot.closest(".chart").after(tools);
+  return tools;
 }
 
 async function draw(plot, width) {
   const spec = { ...JSON.parse(plot.querySelector("script").textContent), width };
-  if (width < 640) {
-    spec.config = vega.mergeConfig(spec.config, { legend: { direction: "vertical", labelLimit: width - 100 } });
+  if (width < NARROW) {
+    spec.config.legend = { ...spec.config.legend, direction: "vertical", labelLimit: width - 100 };
     for (const layer of spec.layer ?? []) {
       if (layer.encoding?.y?.axis?.labelLimit) layer.encoding.y.axis.labelLimit = width / 3;
     }
   }
-  const zoomable = new Map();
-  const { view } = await vegaEmbed(plot.appendChild(document.createElement("div")), spec, {
+  const zoomable = [];
+  const sheet = add(plot, "div", "");
+  const { view } = await vegaEmbed(sheet, spec, {
     ast: true, // interprets expressions, since the content security policy forbids compiling them
     renderer: "svg",
     actions: false,
     defaultStyle: false,
     tooltip: { disableDefaultStyle: true },
-    patch: (compiled) => makeZoomable(compiled, zoomable),
+    patch: (compiled) => makeZoomable(letHoverThrough(compiled), zoomable),
   });
-  addTools(plot, new Zoom(view, zoomable));
-  return view;
+  const tools = addTools(plot, sheet, new Zoom(view, zoomable));
+  return { view, parts: [sheet, tools], narrow: width < NARROW };
 }
 
-function showStill(plot, error) {
-  if (plot.dataset.download) add(plot, "img", "", { src: `${plot.dataset.download}.svg`, alt: "" });
-  console.error(error);
+async function fit(plot, drawn) {
+  const width = plot.clientWidth;
+  if (!width) return drawn; // in a folded section, until that is opened
+  if (drawn?.narrow === width < NARROW) {
+    await drawn.view.width(width).runAsync();
+    return drawn;
+  }
+  drawn?.view.finalize();
+  drawn?.parts.forEach((part) => part.remove());
+  return draw(plot, width);
 }
 
-// A chart in a folded section is drawn when that is opened.
 for (const plot of document.querySelectorAll(".plot")) {
-  let drawn;
-  new ResizeObserver(async () => {
-    const width = plot.clientWidth;
-    if (!width) return;
-    if (drawn) (await drawn)?.width(width).runAsync();
-    else drawn = draw(plot, width).catch((error) => showStill(plot, error));
-  }).observe(plot);
+  let drawing = Promise.resolve();
+  const observer = new ResizeObserver(() => {
+    drawing = drawing
+      .then((drawn) => fit(plot, drawn))
+      .catch((error) => {
+        observer.disconnect();
+        if (plot.dataset.download) add(plot, "img", "", { src: `${plot.dataset.download}.svg`, alt: "" });
+        console.error(error);
+      });
+  });
+  observer.observe(plot);
 }

@@ -6,11 +6,6 @@ from failfit.app import create_app
 from failfit.app.analyses import ANALYSES
 
 
-@pytest.fixture
-def client():
-    return create_app().test_client()
-
-
 def log(text, **options):
     return {"file": (io.BytesIO(text.encode()), "log.csv"), **options}
 

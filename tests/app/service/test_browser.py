@@ -1,0 +1,242 @@
+"""The workflow in Chromium against a real server. Set FAILFIT_TEST_SCREENSHOTS to a folder to see each page."""
+
+import os
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.servers import TOKEN, Server
+
+DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
+MARKUP = "</script><img src=x onerror=alert(1)>{{7*7}}"
+AUTHORISED = {"Authorization": f"Bearer {TOKEN}"}
+GAPS = "interval (hours)\n3\n30\n113\n81\n215\n"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def server(chromium, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("browser")
+    server = Server(folder, data_dir=folder / "data", database_url="", token=TOKEN)
+    yield server
+    server.stop()
+    assert [event for event in server.events() if event["level"] == "error"] == []
+
+
+@pytest.fixture
+def open_page(chromium, server):
+    """A signed-in page. A script error, a breach of the content security policy or a dialog fails the test."""
+    faults, contexts = [], []
+
+    def note(message):
+        if message.type == "error" and "status of 4" not in message.text:
+            faults.append(message.text)
+
+    def open_page(**options):
+        contexts.append(chromium.new_context(base_url=server.url, viewport=DESKTOP, **options))
+        contexts[-1].set_default_timeout(60_000)
+        contexts[-1].request.post("/sign-in", form={"token": TOKEN})
+        page = contexts[-1].new_page()
+        page.on("console", note)
+        page.on("pageerror", faults.append)
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda asked: asked.url.startswith((server.url, "data:")) or faults.append(asked.url))
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+@pytest.fixture
+def page(open_page):
+    return open_page()
+
+
+def audit(page, name):
+    """At both widths the page must not scroll sideways, and at the phone's it must meet WCAG 2.2 AA."""
+    for size in (DESKTOP, PHONE):
+        page.set_viewport_size(size)
+        page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
+        if folder := os.environ.get("FAILFIT_TEST_SCREENSHOTS"):
+            page.screenshot(path=Path(folder, f"{name}-{size['width']}.png"), full_page=True)
+    standards = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+    found = Axe().run(
+        page, context={"exclude": [".plot svg"]}, options={"runOnly": standards, "resultTypes": ["violations"]}
+    )
+    assert not found.violations_count, found.generate_report()
+    page.set_viewport_size(DESKTOP)
+
+
+def keep_report(server, text, name):
+    made = server.post("/api/v1/reports", files={"file": ("log", text)}, data={"name": name}, headers=AUTHORISED)
+    return f"/reports/{made.json()['id']}"
+
+
+def tab_to(page, words):
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        focus = "(e = document.activeElement) => e.labels?.[0]?.textContent ?? e.textContent"
+        if page.evaluate(focus).strip() == words:
+            return
+    pytest.fail(f"the keyboard does not reach {words}")
+
+
+def test_from_sign_in_to_a_report_by_keyboard_alone(page):
+    page.context.clear_cookies()
+    page.goto("/")
+    audit(page, "sign-in")
+    page.keyboard.type(f"{TOKEN}\n")
+    expect(page.get_by_label("Or paste its rows")).to_be_visible()
+    audit(page, "front")
+    tab_to(page, "Or paste its rows")
+    page.keyboard.insert_text("Created\n01/02/2025\n03/02/2025\n09/02/2025\n")
+    tab_to(page, "Read the log")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("A question about this file")).to_be_visible()
+    audit(page, "question")
+    tab_to(page, "day, month, year")
+    page.keyboard.press("Space")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("status")).to_contain_text("2 failures")
+    tab_to(page, "End of observation")
+    page.keyboard.type("2025-01-15\n")
+    expect(page.get_by_role("alert")).to_be_visible()
+    expect(page.get_by_label("End of observation")).to_have_value("2025-01-15")
+    audit(page, "error")
+    tab_to(page, "End of observation")
+    page.keyboard.type("20\n")
+    expect(page.get_by_role("status")).to_be_visible()
+    audit(page, "reading")
+    tab_to(page, "Make the report")
+    page.keyboard.press("Enter")
+    expect(page.locator(".subtitle")).to_have_text("2 failures in 20 days")
+
+
+def test_a_dropped_file_is_read_and_its_markup_stays_text(page):
+    page.goto("/")
+    text = f"group,trials,failures,{MARKUP}\n{MARKUP},100,4,{MARKUP}\nB,100,12,\n"
+    make = "([text, name]) => { const all = new DataTransfer(); all.items.add(new File([text], name)); return all; }"
+    page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(make, [text, MARKUP])})
+    expect(page.get_by_role("cell", name=MARKUP, exact=True).first).to_be_visible()
+    page.get_by_role("button", name="Make the report").first.click()
+    expect(page.locator("h1")).to_have_text(MARKUP)
+    page.locator(".plot .mark-symbol path").first.hover()
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(MARKUP)
+    page.goto("/reports")
+    expect(page.get_by_role("link", name=MARKUP, exact=True)).to_be_visible()
+
+
+def test_charts_zoom_show_values_fit_a_phone_and_download(page, server):
+    page.goto(keep_report(server, GAPS, "rig.csv"))
+    figure = page.locator("figure").first
+    expect(figure.locator(".chart-tools")).to_be_visible()
+    for failure, hours in [(3, "146"), (4, "227")]:  # 3 + 30 + 113, and 81 more
+        figure.locator(".mark-symbol.role-mark").first.locator("path").nth(failure).hover()
+        expect(page.locator("#vg-tooltip-element")).to_contain_text(hours)
+
+    def ticks():
+        page.evaluate("new Promise(requestAnimationFrame)")
+        return [float(text) for text in figure.locator(".role-axis-label").first.locator("text").all_text_contents()]
+
+    whole = ticks()
+    figure.get_by_role("button", name="Zoom in").click()
+    near = ticks()
+    assert whole[0] < near[0] < near[-1] < whole[-1]
+    for _ in range(3):
+        page.keyboard.press("ArrowRight")
+    assert ticks()[0] > near[0]
+    figure.get_by_role("button", name="Reset").click()
+    assert ticks() == whole
+    figure.locator("svg").hover()
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -300)
+    page.keyboard.up("Control")
+    expect(figure.locator(".zoomed")).to_be_visible()
+
+    for link, start in [(figure.get_by_role("link", name="PNG"), b"\x89PNG"), (page.get_by_text("PDF"), b"%PDF")]:
+        with page.expect_download() as download:
+            link.click()
+        assert download.value.suggested_filename.startswith("rig-")
+        assert download.value.path().read_bytes().startswith(start)
+    page.get_by_text("More options").click()
+    audit(page, "report")
+    page.set_viewport_size(PHONE)
+    page.wait_for_function("() => document.querySelector('.plot svg')?.getBoundingClientRect().right <= 360")
+
+
+def test_without_javascript_the_charts_are_pictures(open_page):
+    page = open_page(java_script_enabled=False)
+    page.goto("/")
+    page.get_by_label("Drop a log here").set_input_files(
+        {"name": "a", "mimeType": "", "buffer": b"trials,failures\n9,1"}
+    )
+    page.get_by_role("button", name="Read the log").click()
+    with page.expect_response("**/charts/*.svg") as picture:
+        page.get_by_role("button", name="Make the report").first.click()
+    assert (picture.value.status, picture.value.body()[:4]) == (200, b"<svg")
+    expect(page.locator(".plot img").first).to_be_visible()
+
+
+def test_history_is_searched_compared_and_deleted(page, server):
+    for name, failures in [("Valve old", 12), ("Valve new", 4), ("Pump", 1)]:
+        keep_report(server, f"trials,failures\n100,{failures}\n", name)
+    page.goto("/reports")
+    page.get_by_role("searchbox").fill("valve")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("checkbox")).to_have_count(2)
+    audit(page, "history")
+    for box in page.get_by_role("checkbox").all():
+        box.check()
+    page.get_by_role("button", name="Show side by side").click()
+    expect(page.locator("h1")).to_have_text(["Valve new", "Valve old"])
+    left, right = (title.bounding_box() for title in page.locator("h1").all())
+    assert (left["y"], left["x"] < right["x"]) == (right["y"], True)
+    audit(page, "side-by-side")
+    page.get_by_role("link", name="Open the first report").click()
+    page.get_by_role("link", name="Delete it").click()
+    audit(page, "delete")
+    page.get_by_role("button", name="Delete the log and its reports").click()
+    expect(page.get_by_role("status")).to_have_text("The log was deleted.")
+    expect(page.get_by_role("link", name="Valve new", exact=True)).to_have_count(0)
+    audit(page, "logs")
+
+
+def test_a_calculator(page):
+    page.goto("/calculators")
+    audit(page, "calculators")
+    page.get_by_role("link", name="What are the failure rate").click()
+    page.get_by_label("Failures").fill("4")
+    page.keyboard.press("Enter")
+    expect(page.locator(".figures")).to_contain_text("3,000")  # 12,000 hours over 4 failures
+    expect(page.locator("pre")).to_contain_text("""-d '{"failures": 4, "exposure": 12000}'""")
+    audit(page, "calculator")
+
+
+def test_sampling_shows_its_progress_and_can_be_cancelled(page, server):
+    page.goto(keep_report(server, GAPS, "rig.csv"))
+    page.get_by_label("Model", exact=True).select_option("goel-okumoto bayes")
+    page.get_by_role("button", name="Make a new report").click()
+    expect(page.locator("#stage")).to_have_text("Sampling")
+    job = page.url
+    page.goto("/jobs")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("h1")).to_have_text("The job was cancelled")
+    assert page.url == job
+    page.goto("/jobs")
+    audit(page, "jobs")
+
+
+def test_a_jobs_page_leads_on_to_its_report(page, server):
+    job = server.post("/api/v1/jobs/report?name=Queued", data=b"trials,failures\n9,1\n", headers=AUTHORISED).json()
+    page.goto(f"/jobs/{job['id']}")
+    expect(page.locator("h1")).to_have_text("Queued")
+
+
+def test_the_api_page_works_offline(page):
+    page.goto("/docs")
+    expect(page.get_by_text("Append rows")).to_be_visible()
