@@ -115,7 +115,7 @@ def test_a_likelihood_without_a_peak_is_marked():
 @pytest.mark.parametrize("model", [name for name in MODELS if name != "naive"])
 def test_a_quiet_stretch_raises_the_mtbf(model):
     short, long = (fit_log(TimesLog(intervals=GAPS[:11], end=end), model, settings=QUICK) for end in (None, 780))
-    assert long.mtbf.value > short.mtbf.value
+    assert long.mtbf.inverted().value < short.mtbf.inverted().value
     assert long.log_likelihood < short.log_likelihood
 
 
