@@ -13,8 +13,9 @@ from failfit.models.requests import LARGEST, SMALLEST
 from failfit.models.results import Result, Verdict
 from failfit.models.tails import Tails
 
-_AT_LEAST = {"mtbf": True, "reliability": True, "probability": False, "rate": False}
-_FORM = re.compile(r"(overall\s+)?([a-z]+)\s*(>=|<=|≥|≤|>|<)\s*(\d*\.?\d+(?:e[-+]?\d+)?)\s*(%?)")
+_TIMES = ("mtbf", "mean_life", "b10")
+_AT_LEAST = dict.fromkeys(_TIMES, True) | {"reliability": True, "probability": False, "rate": False}
+_FORM = re.compile(r"(overall\s+)?([a-z][a-z0-9_]*)\s*(>=|<=|≥|≤|>|<)\s*(\d*\.?\d+(?:e[-+]?\d+)?)\s*(%?)")
 _LONGEST_EXTENSION = 2**20  # times the log's own length
 
 
@@ -31,12 +32,14 @@ class Requirement:
     def parse(cls, text: str) -> Self:
         found = _FORM.fullmatch(text.strip().lower())
         if not found or _AT_LEAST.get(found[2]) is not (found[3][0] in ">≥"):
-            raise ValueError("should read like mtbf>=500, rate<=0.002, probability<=0.01 or reliability>=99%")
+            raise ValueError(
+                "should read like mtbf>=500, b10>=2000, rate<=0.002, probability<=0.01 or reliability>=99%"
+            )
         requirement = cls(text.strip(), found[2], float(found[4]) / (100 if found[5] else 1), bool(found[1]))
         if requirement.pass_fail and not 0 < requirement.limit < 1:
             raise ValueError("should give a probability between 0 and 1, or in percent as in probability<=1%")
         if not requirement.pass_fail and (found[5] or not SMALLEST <= requirement.limit <= LARGEST):
-            raise ValueError("should give an MTBF or a rate above 0, in the log's unit")
+            raise ValueError("should give an MTBF, a life or a rate above 0, in the log's unit")
         return requirement
 
     @property
@@ -45,7 +48,7 @@ class Requirement:
 
     def converted(self, amount: float) -> float:
         """A failure probability or rate as this requirement's measure, or the reverse."""
-        if self.measure == "mtbf":
+        if self.measure in _TIMES:
             return 1 / amount if amount else math.inf
         return 1 - amount if self.measure == "reliability" else amount
 

@@ -5,6 +5,7 @@ import json
 
 from failfit.app.presenting.groups import groups_page
 from failfit.app.presenting.growth import growth_page
+from failfit.app.presenting.life import life_page
 from failfit.app.presenting.page import Bullets, Check, Page, Section, Table, Tone
 from failfit.app.reporting.document import Report
 from failfit.app.reporting.phrases import Phrases
@@ -17,7 +18,9 @@ def _subtitle(report: Report, say: Phrases) -> str:
     log = report.log
     extent = count(log.trials, "trial") if log.trials is not None else say.time(log.exposure or 0.0)
     among = f", {count(log.systems, 'system')}" if log.systems else ""
-    among += f", {count(len(report.groups), 'group')}" if len(report.groups) > 1 else ""
+    among += f", {count(report.life.units or 0, 'unit')}" if report.life else ""
+    groups = len(report.life.groups if report.life else report.groups)
+    among += f", {count(groups, 'group')}" if groups > 1 else ""
     return f"{count(log.failures, 'failure')} in {extent}{among}"
 
 
@@ -42,7 +45,7 @@ def present(report: Report) -> Page:
         checks=[Check(judged.verdict.text, judged.shown) for judged in report.requirements],
         cautions=report.cautions,
     )
-    figures, sections = (growth_page if report.trend else groups_page)(report, say)
+    figures, sections = (life_page if report.life else growth_page if report.trend else groups_page)(report, say)
     if report.log.notes:
         sections.append(Section("How the file was read", [Bullets(report.log.notes)], in_summary=True))
     sections += [

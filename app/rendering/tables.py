@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from failfit.app.reporting.document import Report
+from failfit.models.lifetimes.results import Life, LifeFigures
 from failfit.models.results import Curve, Estimate
 
 Cell = str | float | bool | None
@@ -38,7 +39,32 @@ def _points(result: object) -> Iterator[tuple[Cell, ...]]:
             yield from ((name, *point) for point in zip(part.x, part.value, part.lower, part.upper, strict=True))
 
 
+def _populations(life: Life) -> list[tuple[str | None, LifeFigures]]:
+    """All units together, which have no name, and then each group."""
+    return [(None, life), *((group.name, group.life) for group in life.groups)]
+
+
+def _life_curves(life: Life) -> DataTable:
+    rows = [
+        (name, "observed" if point[0] == "kaplan_meier" else figures.model, *point)
+        for name, figures in _populations(life)
+        for point in _points(figures)
+    ]
+    return DataTable("Curves", ("group", "model", "curve", "x", "value", "lower", "upper"), rows)
+
+
+def _life_groups(life: Life) -> DataTable:
+    rows = [
+        (name, figures.failures, figures.units, figures.model, *estimate)
+        for name, figures in _populations(life)[1:]
+        for estimate in _estimates(figures)
+    ]
+    return DataTable("Groups", ("group", "failures", "units", "model", "quantity", *_ESTIMATE), rows)
+
+
 def curves_table(report: Report) -> DataTable:
+    if report.life:
+        return _life_curves(report.life)
     rows = [(fit.model, fit.method, *point) for fit in report.fits for point in _points(fit)]
     if report.observed:
         for name in ("cumulative_failures", "gaps"):
@@ -48,6 +74,8 @@ def curves_table(report: Report) -> DataTable:
 
 
 def groups_table(report: Report) -> DataTable:
+    if report.life:
+        return _life_groups(report.life)
     rows = [
         (group.name, group.failures, group.trials, group.exposure, *estimate)
         for group in report.groups
@@ -59,6 +87,8 @@ def groups_table(report: Report) -> DataTable:
 def data_tables(report: Report) -> list[DataTable]:
     """Those of the report's tables that have rows."""
     headline = [*_estimates(report), *_estimates(report.comparison or {}), *_estimates(report.retrospective or {})]
+    if report.life:
+        headline += [*_estimates(report.life), *_estimates(report.life.comparison or {})]
     fits = [
         (fit.model, fit.method, fit.status, fit.log_likelihood, fit.aic, *estimate)
         for fit in report.fits

@@ -9,6 +9,7 @@ import numpy as np
 from failfit.app.reporting.document import LogSummary, Provenance, Report
 from failfit.app.reporting.groups import groups_report
 from failfit.app.reporting.growth import growth_report
+from failfit.app.reporting.life import life_report
 from failfit.app.reporting.options import ReportOptions
 from failfit.app.version import VERSION
 from failfit.datasets.options import ReadOptions
@@ -20,12 +21,14 @@ from failfit.models.logs import FleetLog, GroupsLog, GrowthLog, Log, TrialsLog
 _OVER_TIME = ("times", "counts", "fleet")
 # An option given for a kind of log that it means nothing for is refused, not ignored.
 _KINDS_OF_OPTION = {
-    "model": _OVER_TIME,
-    "method": _OVER_TIME,
+    "model": (*_OVER_TIME, "life"),
+    "method": (*_OVER_TIME, "life"),
     "alpha": ("times",),
     "window": ("times",),
     "resolution": ("times",),
-    "mission_time": ("times",),
+    "mission_time": ("times", "life"),
+    "horizon": ("life",),
+    "shape": ("life",),
     "pool": ("trials", "exposures"),
     "target_mtbf": _OVER_TIME,
 }
@@ -60,7 +63,7 @@ def report_on(source: "Source | Log", options: ReportOptions, name: str | None =
         return growth_report(log, options, _summary(log), provenance)
     if isinstance(log, GroupsLog):
         return groups_report(log, options, _summary(log), provenance)
-    raise InputError("Logs of kind `life` can be read and inspected, but there is no report for them.", option="kind")
+    return life_report(log, options, _summary(log), provenance)
 
 
 def _summary(log: Log) -> LogSummary:

@@ -16,6 +16,7 @@ from failfit.models.comparisons.two_groups import Comparison
 from failfit.models.forecasting.results import Forecast
 from failfit.models.gate import Judgement
 from failfit.models.growth_models.results import Fit, Trend
+from failfit.models.lifetimes.results import Life
 from failfit.models.logs import Kind, Terminated
 from failfit.models.posteriors.results import Posterior
 from failfit.models.results import Curve, Estimate, Points, Result, Verdict
@@ -118,6 +119,7 @@ class Report(Result):
     comparison: Comparison | None = None
     group_test: GroupTest | None = None
     posterior: Posterior | None = None
+    life: Life | None = None
     cautions: tuple[str, ...] = ()
     """What these data do not show, or what weakens the answer."""
     assumptions: tuple[str, ...] = ()

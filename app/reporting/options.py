@@ -9,10 +9,11 @@ from failfit.models.bayes.options import GrowthSamplingOptions, PoolingOptions
 from failfit.models.errors import InputError
 from failfit.models.gate import Requirement
 from failfit.models.growth_models.analysis import Alpha
+from failfit.models.lifetimes.question import LifeOptions
 from failfit.models.requests import DEFAULT_SEED, IntervalRequest, Positive, PositiveCount, Seed
 
 
-class ReportOptions(PoolingOptions, GrowthSamplingOptions, IntervalRequest, ReadOptions):
+class ReportOptions(PoolingOptions, GrowthSamplingOptions, LifeOptions, IntervalRequest, ReadOptions):
     model: str | None = Field(default=None, description="The model to lead with, instead of the recommended one.")
     method: str | None = Field(default=None, description="How to fit `model` (default: its first method).")
     alpha: Alpha | None = Field(
@@ -26,7 +27,7 @@ class ReportOptions(PoolingOptions, GrowthSamplingOptions, IntervalRequest, Read
     require: tuple[str, ...] = Field(
         default=(),
         max_length=10,
-        description="What the one-sided bound must show, as in mtbf>=500, rate<=0.002 or probability<=0.01.",
+        description="What the one-sided bound must show, as in mtbf>=500, b10>=2000, rate<=0.002 or probability<=0.01.",
     )
     seed: Seed = DEFAULT_SEED
 

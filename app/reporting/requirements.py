@@ -17,7 +17,7 @@ _NAMES = {"mtbf": "MTBF", "rate": "failure rate", "probability": "chance of fail
 def requirements_for(log: Log, options: ReportOptions) -> list[Requirement]:
     requirements = [Requirement.parse(text) for text in options.require]
     for requirement in requirements:
-        if requirement.pass_fail != isinstance(log, TrialsLog):
+        if requirement.pass_fail != isinstance(log, TrialsLog) or requirement.measure not in _NAMES:
             able = "`probability` or `reliability`" if isinstance(log, TrialsLog) else "`mtbf` or `rate`"
             detail = f"A log of kind `{log.kind}` says nothing of `{requirement.measure}`. Require {able}."
             raise InputError(detail, option="require")

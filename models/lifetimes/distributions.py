@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,6 @@ from scipy import special
 
 from failfit.models.results import Floats
 
-LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 # Overflow to infinity and the logarithm of 0 are the right limits throughout this module.
 _to_the_limit = np.errstate(over="ignore", divide="ignore")
 
@@ -26,7 +26,16 @@ def _tanh_sinh(step: float = 1 / 32, reach: float = 3.2) -> tuple[Floats, Floats
     return special.expit(u), step * math.pi * np.cosh(x) * special.expit(u) * special.expit(-u)
 
 
-_NODES, _WEIGHTS = _tanh_sinh()
+NODES, WEIGHTS = _tanh_sinh()
+
+
+def age_at(cumulative_hazard: Callable[[Floats], Floats], target: Floats, halvings: int = 62) -> Floats:
+    """The inverse of a cumulative hazard that has no closed form, by bisection on ln t over all doubles."""
+    low, width = np.full(target.shape, -745.0), 1455.0
+    for _ in range(halvings):
+        width /= 2
+        low = np.where(cumulative_hazard(np.exp(low + width)) < target, low + width, low)
+    return np.where(target == 0, 0.0, np.where(np.isinf(target), np.inf, np.exp(low + width)))
 
 
 class Distribution(ABC):
@@ -75,8 +84,8 @@ class Distribution(ABC):
             return horizon
         # A life is time_at(E) with a unit exponential E, whose weight past 700 is nothing.
         total = min(total, 700.0)
-        weights = _WEIGHTS * np.exp(-total * _NODES)
-        return float(np.minimum(self.time_at(total * _NODES), horizon) @ weights / weights.sum())
+        weights = WEIGHTS * np.exp(-total * NODES)
+        return float(np.minimum(self.time_at(total * NODES), horizon) @ weights / weights.sum())
 
 
 @dataclass(frozen=True)
@@ -182,13 +191,7 @@ class Hjorth(Distribution):
 
     @_to_the_limit
     def time_at(self, cumulative_hazard: ArrayLike) -> Floats:
-        # Bisection on ln t over all doubles: the inverse has no closed form.
-        target = _floats(cumulative_hazard)
-        low, width = np.full(target.shape, -745.0), 1455.0
-        for _ in range(62):
-            width /= 2
-            low = np.where(self.cumulative_hazard(np.exp(low + width)) < target, low + width, low)
-        return np.where(target == 0, 0.0, np.where(np.isinf(target), np.inf, np.exp(low + width)))
+        return age_at(self.cumulative_hazard, _floats(cumulative_hazard))
 
     @property
     def mean_life(self) -> float:

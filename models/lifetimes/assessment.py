@@ -1,0 +1,153 @@
+"""A log of lives assessed: all units together, each group, and whether the groups differ."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from failfit.models.lifetimes import findings
+from failfit.models.lifetimes.log_rank import LogRank
+from failfit.models.lifetimes.population import Population
+from failfit.models.lifetimes.question import Question
+from failfit.models.lifetimes.results import Life, LifeComparison, LifeGroup
+from failfit.models.lifetimes.sample import Sample
+from failfit.models.logs import LifeLog
+from failfit.models.progress import announce
+from failfit.models.results import Verdict
+from failfit.models.tails import Tails, within
+from failfit.models.wording import count, listing, percent
+
+MOST_GROUPS = 30
+_MOST_GROUP_CAUTIONS = 6
+
+
+def _tally(better: Population, worse: Population) -> str:
+    """The counts, unless they would mislead: the better group may have lost as many, only later."""
+    one, other = better.sample, worse.sample
+    if one.failures * other.units >= other.failures * one.units:
+        return ""
+    return f" ({one.failures:,} of {one.units:,} units failed, against {other.failures:,} of {other.units:,})"
+
+
+class Assessment:
+    def __init__(self, log: LifeLog, question: Question) -> None:
+        self._log, self._question = log, question
+        self.overall = Population("all", Sample.of(log.times, log.failed, log.quantity), question)
+        # A group whose units have not run yet says nothing, and has no fit.
+        self._started = np.flatnonzero(np.bincount(log.group, log.times)).tolist()
+        apart = 2 <= len(self._started) <= MOST_GROUPS
+        self.groups = [
+            Population(log.groups[place], self._sample(log.group == place), question)
+            for place in self._started
+            if apart
+        ]
+        self.left_out = len(log.groups) > max(1, len(self.groups))
+        """Whether some group has no figures of its own."""
+
+    def _sample(self, rows: NDArray[np.bool_]) -> Sample:
+        return Sample.of(self._log.times[rows], self._log.failed[rows], self._log.quantity[rows])
+
+    @cached_property
+    def _tests(self) -> list[LogRank]:
+        """Each group against all the others."""
+        if len(self.groups) == 2:
+            a, b = (group.sample for group in self.groups)
+            return [LogRank(a, b), LogRank(b, a)]
+        return [
+            LogRank(group.sample, self._sample(self._log.group != place))
+            for group, place in zip(self.groups, self._started, strict=False)
+        ]
+
+    @cached_property
+    def _comparison(self) -> LifeComparison | None:
+        if len(self.groups) != 2:
+            return None
+        # Two-sided whatever `bound` is: the answer must be able to name either group.
+        test, (a, b) = self._tests[0], self.groups
+        ratio = test.hazard_ratio(Tails.of(self._question.confidence))
+        return LifeComparison(a.name, b.name, test.failures, test.p_value, ratio)
+
+    def _of_two(self, comparison: LifeComparison, level: str) -> Verdict:
+        (a, b), p_value = self.groups, comparison.p_value
+        for code, p, better, worse in (("a_better", p_value.a_better, a, b), ("b_better", p_value.b_better, b, a)):
+            if within(p, (1 - self._question.confidence) / 2):
+                return Verdict(
+                    code, f"“{better.name}” lasts longer than “{worse.name}” at {level}{_tally(better, worse)}."
+                )
+        text = f"The data do not show that either of “{a.name}” and “{b.name}” lasts longer, at {level}."
+        return Verdict("no_difference_shown", text)
+
+    def _of_many(self, level: str) -> Verdict:
+        tail = (1 - self._question.confidence) / 2 / len(self.groups)  # Bonferroni
+        p_values = {f"“{group.name}”": test.p_value for group, test in zip(self.groups, self._tests, strict=True)}
+        sooner = [name for name, p_value in p_values.items() if within(p_value.b_better, tail)]
+        later = [name for name, p_value in p_values.items() if within(p_value.a_better, tail)]
+        if not (sooner or later):
+            return Verdict(
+                "no_difference_shown", f"The {len(self.groups)} groups' lives show no difference at {level}."
+            )
+        parts = [
+            f"{listing(names)} {'fail' if names[1:] else 'fails'} {when} than the rest"
+            for names, when in ((sooner, "sooner"), (later, "later"))
+            if names
+        ]
+        return Verdict("groups_differ", f"The groups differ at {level}: {', and '.join(parts)}.")
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        if not self.groups:
+            return findings.verdict(self.overall, self._log.unit)
+        if not any(test.failures for test in self._tests):
+            text = "No unit failed at an age that another group reached too, so the groups cannot be compared yet."
+            return Verdict("too_little_data", text)
+        level = f"{percent(self._question.confidence)} confidence"
+        return self._of_two(self._comparison, level) if self._comparison else self._of_many(level)
+
+    def _shapes_differ(self) -> bool:
+        shapes = [shape for group in self.groups if (shape := group.figures.parameters.get("shape"))]
+        return len(shapes) > 1 and max(s.lower or 0 for s in shapes) > min(s.upper or np.inf for s in shapes)
+
+    def cautions(self) -> Iterator[str]:
+        unit, named = self._log.unit, len(self._log.groups)
+        if idle := named - len(self._started):
+            yield f"{count(idle, 'group')} with no operating time could not be assessed apart."
+        if not self.groups:
+            if len(self._started) > MOST_GROUPS:
+                yield f"The {named:,} groups are taken as one, as at most {MOST_GROUPS} are compared."
+            yield from findings.cautions(self.overall, unit)
+            return
+        if self.verdict.code == "no_difference_shown":
+            yield "No difference shown is not proof of equality: the intervals say how large one could still be."
+        if self._shapes_differ():
+            yield (
+                "The groups age differently (their Weibull shapes differ), so which is better may depend on the age. "
+                "Compare their curves at the age that matters."
+            )
+        each = [f"“{group.name}”: {text}" for group in self.groups for text in findings.cautions(group, unit)]
+        yield from each[:_MOST_GROUP_CAUTIONS]
+        if each[_MOST_GROUP_CAUTIONS:]:
+            yield "Other groups have such cautions too. Assess one alone to see its own."
+
+    def assumptions(self) -> Iterator[str]:
+        yield "Units fail independently, and those of one group share one life distribution."
+        if self.overall.sample.censored.size:
+            yield "Units still working were not taken out because they were about to fail."
+        if self.groups:
+            yield "Groups ran under like conditions. The hazard ratio is taken to be the same at all ages."
+
+    def result(self) -> Life:
+        groups = []
+        for done, (group, test) in enumerate(zip(self.groups, self._tests, strict=True)):
+            announce("Fitting groups", done / len(self.groups))
+            groups.append(LifeGroup(group.name, group.figures, test.p_value.two_sided))
+        return Life(
+            **vars(self.overall.figures),
+            verdict=self.verdict,
+            confidence=self._question.confidence,
+            mission_time=self._question.mission_time,
+            horizon=self._question.horizon,
+            candidates=self.overall.candidates(),
+            groups=tuple(groups),
+            comparison=self._comparison,
+        )

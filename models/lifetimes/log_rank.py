@@ -1,0 +1,93 @@
+"""Two groups of lives compared without a life distribution.
+
+At each failure, the chance that it was a's is θ·n_a/(θ·n_a + n_b), with n the units at risk and θ the hazard ratio.
+The log-rank test sums these draws. Their sum is given its own law, not a normal one, so that it holds on few
+failures and under unequal censoring, and the hazard ratio's bounds are where that law's tails reach their limit.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize, special
+
+from failfit.models.comparisons.conditional import PValues
+from failfit.models.lifetimes.sample import Sample
+from failfit.models.results import Estimate, Floats
+from failfit.models.tails import Tails
+
+_MOST_SUMMED = 300  # draws whose law is summed term by term
+_MOST_TIED = 4096  # draws that a tie is split into
+_WIDEST = 100.0  # ln θ
+
+
+def _draws(a: Sample, b: Sample) -> tuple[Floats, Floats, float]:
+    """The log-odds n_a/n_b of each draw, how many failures it stands for, and a's failures among them.
+
+    Failures after one group has run out say nothing. Tied ones leave the risk set evenly, one after another (Efron).
+    """
+    ages = np.union1d(a.failure_ages, b.failure_ages)
+    ages = ages[ages <= min(a.oldest, b.oldest)]
+    failed = np.zeros((2, ages.size))
+    for row, sample in zip(failed, (a, b), strict=True):
+        compared = sample.failure_ages <= ages.max(initial=-1)
+        row[np.searchsorted(ages, sample.failure_ages[compared])] = sample.failed[compared]
+    tied = failed.sum(axis=0)
+    parts = np.minimum(tied, max(1, min(_MOST_TIED, 2**21 // max(ages.size, 1)))).astype(int)
+    age = np.repeat(np.arange(ages.size), parts)
+    weight = (tied / parts)[age]
+    gone = ((np.arange(age.size) - (np.cumsum(parts) - parts)[age] + 0.5) * weight - 0.5) / tied[age]
+    at_risk = np.stack([a.at_risk(ages), b.at_risk(ages)])[:, age] - gone * failed[:, age]
+    log_odds = np.log(at_risk[0] / at_risk[1])
+    if log_odds.size > 4 * _MOST_TIED:  # near-equal draws at their mean
+        bins = ((log_odds - log_odds.min()) * 1000).astype(int)
+        totals, sums = np.bincount(bins, weight), np.bincount(bins, weight * log_odds)
+        log_odds, weight = sums[totals > 0] / totals[totals > 0], totals[totals > 0]
+    return log_odds, weight, float(failed[0].sum())
+
+
+class LogRank:
+    def __init__(self, a: Sample, b: Sample) -> None:
+        self._log_odds, self._weight, self._seen = _draws(a, b)
+        self.failures = round(self._weight.sum())
+        """Those that happened while both groups had units running."""
+
+    def _tails(self, log_ratio: float) -> tuple[float, float]:
+        """The chance of at most, and of at least, as many failures in a as were seen."""
+        chance, other = special.expit(self._log_odds + log_ratio), special.expit(-self._log_odds - log_ratio)
+        if self.failures <= _MOST_SUMMED:
+            law = np.ones(1)
+            for step in zip(other.tolist(), chance.tolist(), strict=True):
+                law = np.convolve(law, step)
+            return min(1.0, float(law[: int(self._seen) + 1].sum())), min(1.0, float(law[int(self._seen) :].sum()))
+        if chance @ self._weight <= self.failures / 2:
+            return self._binomial_tails(chance, self._seen)
+        return self._binomial_tails(other, self.failures - self._seen)[::-1]
+
+    def _binomial_tails(self, chance: Floats, seen: float) -> tuple[float, float]:
+        """Of the binomial law with the sum's mean and variance."""
+        mean = float(chance @ self._weight)
+        each = float(chance**2 @ self._weight) / mean
+        spare = mean / each - seen
+        at_most = float(special.betaincc(seen + 1, spare, each)) if spare > 0 else 1.0
+        return at_most, float(special.betainc(seen, max(spare + 1, 1e-3), each)) if seen else 1.0
+
+    @cached_property
+    def p_value(self) -> PValues:
+        a_better, b_better = self._tails(0.0)
+        return PValues(min(1.0, 2 * a_better, 2 * b_better), a_better, b_better)
+
+    def hazard_ratio(self, tails: Tails) -> Estimate:
+        """The hazard of a over that of b."""
+
+        def where(excess: Callable[[float], float]) -> float:
+            return math.exp(optimize.brentq(excess, -_WIDEST, _WIDEST, xtol=1e-10))
+
+        fewest, most = self._seen == 0, self._seen == self.failures
+        lower = 0.0 if fewest else where(lambda x: self._tails(x)[1] - tails.below)
+        upper = None if most else where(lambda x: self._tails(x)[0] - tails.above)
+        value = None if most else 0.0
+        if not (fewest or most):
+            value = where(lambda x: float(special.expit(self._log_odds + x) @ self._weight) - self._seen)
+        return Estimate(value, lower, upper, "conditional-log-rank", False)

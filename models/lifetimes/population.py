@@ -1,0 +1,148 @@
+"""One population of units: its fits, the one to lead with, and that one's figures."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from failfit.models.growth_models.results import Fit
+from failfit.models.lifetimes.bathtub import Bathtub
+from failfit.models.lifetimes.fitted import TITLES, Fitted, NoFitError, to_the_limit
+from failfit.models.lifetimes.kaplan_meier import KaplanMeier
+from failfit.models.lifetimes.location_scale import KnownShape, LocationScale
+from failfit.models.lifetimes.question import Question
+from failfit.models.lifetimes.results import AgeCurve, Candidate, LifeCurves, LifeFigures, PlottingPositions
+from failfit.models.lifetimes.sample import Sample
+from failfit.models.results import Floats, finite, points
+from failfit.models.wording import number
+
+FAILURES_FOR_A_SHAPE = 3
+# A choice by the smallest AIC alone would follow chance, which the chosen fit's bounds do not allow for.
+_CLEARLY_BETTER = {"lognormal": 4.0, "hjorth": 6.0}
+_FITTERS: dict[str, Callable[[Sample], Fitted]] = {
+    "exponential": KnownShape,
+    "weibull": functools.partial(LocationScale, model="weibull"),
+    "lognormal": functools.partial(LocationScale, model="lognormal"),
+    "hjorth": Bathtub,
+}
+
+
+class Population:
+    def __init__(self, name: str, sample: Sample, question: Question) -> None:
+        self.name, self.sample, self.question = name, sample, question
+        self._positive = sample.positive()
+        self.kaplan_meier = KaplanMeier(sample)
+
+    @cached_property
+    def _outcomes(self) -> dict[str, Fitted | NoFitError]:
+        outcomes: dict[str, Fitted | NoFitError] = {}
+        for model, fitter in _FITTERS.items():
+            try:
+                outcomes[model] = fitter(self._positive)
+            except NoFitError as error:
+                outcomes[model] = error
+        if self.question.shape:
+            outcomes["fixed"] = KnownShape(self._positive, self.question.shape)
+        return outcomes
+
+    @cached_property
+    def choice(self) -> tuple[Fitted, str]:
+        """The fit to lead with, and why."""
+        fitted = {key: fit for key, fit in self._outcomes.items() if isinstance(fit, Fitted)}
+        asked = self.question.chosen
+        if asked in fitted:
+            return fitted[asked], "You chose it."
+        lead, reason = self._recommended(fitted)
+        return lead, reason + (f" The {TITLES[asked]} fit that you chose is not possible here." if asked else "")
+
+    def _recommended(self, fitted: dict[str, Fitted]) -> tuple[Fitted, str]:
+        if self.sample.failures < FAILURES_FOR_A_SHAPE or "weibull" not in fitted:
+            return fitted["exponential"], (
+                "The failures are too few, or too much alike, to tell how the hazard changes with age, so it is "
+                "taken as constant. If you know the Weibull shape from like parts, give `shape`."
+            )
+        lead = fitted["weibull"]
+        reason = "It allows for early failures, a constant hazard and wear, and no other fits clearly better."
+        for model, margin in _CLEARLY_BETTER.items():
+            if (rival := fitted.get(model)) and rival.status == "ok" and lead.aic - rival.aic > margin:
+                gain = number(fitted["weibull"].aic - rival.aic, 2)
+                lead, reason = rival, f"It fits clearly better than the Weibull: its AIC is lower by {gain}."
+        return lead, reason
+
+    @property
+    def lead(self) -> Fitted:
+        return self.choice[0]
+
+    @property
+    def assumed_shape(self) -> float | None:
+        """The Weibull shape that the leading fit takes as known: 1 for the exponential."""
+        return self.lead.shape if isinstance(self.lead, KnownShape) else None
+
+    def extended(self, more: float) -> Fitted:
+        """The fit with the assumed shape after every survivor has run `more` without failing."""
+        return KnownShape(self.sample.extended(more).positive(), self.assumed_shape)
+
+    def fits(self) -> tuple[Fit, ...]:
+        return tuple(
+            fit.fit(self.question.tails)
+            if isinstance(fit, Fitted)
+            else Fit(key, "mle", fit.status, {}, notes=(fit.note,))
+            for key, fit in self._outcomes.items()
+        )
+
+    def candidates(self) -> tuple[Candidate, ...]:
+        tails = self.question.tails
+        return tuple(
+            Candidate(
+                fit.model,
+                fit.method,
+                fit.status,
+                finite(fit.aic),
+                fit.estimate("quantile", tails, 0.1),
+                fit.estimate("mean_life", tails),
+            )
+            if isinstance(fit, Fitted)
+            else Candidate(key, "mle", fit.status)
+            for key, fit in self._outcomes.items()
+        )
+
+    def _curve_ages(self) -> Floats:
+        """Even on a linear axis, and on the logarithmic one of a probability plot."""
+        last = max(self.sample.oldest, self.question.mission_time or 0, self.question.horizon or 0)
+        first = min(float(self._positive.failure_ages.min(initial=last)) / 1.5, last / 50)
+        return np.union1d(np.linspace(0, last, 41)[1:], np.geomspace(first, last, 25)[:-1])
+
+    def _curves(self) -> LifeCurves:
+        ages, steps, tails = self._curve_ages(), self.kaplan_meier.steps(), self.question.tails
+        reliability, hazard = self.lead.curve("reliability", ages, tails), self.lead.curve("hazard", ages, tails)
+        return LifeCurves(
+            AgeCurve(*dataclasses.astuple(reliability)),
+            AgeCurve(*dataclasses.astuple(hazard)),
+            AgeCurve.of(steps, *self.kaplan_meier.band(steps, tails)),
+        )
+
+    @cached_property
+    @to_the_limit
+    def figures(self) -> LifeFigures:
+        lead, tails = self.lead, self.question.tails
+        mission, horizon = self.question.mission_time, self.question.horizon
+        return LifeFigures(
+            units=self.sample.units,
+            failures=self.sample.failures,
+            oldest=self.sample.oldest,
+            model=lead.model,
+            parameters=lead.parameters(tails),
+            b10=lead.estimate("quantile", tails, 0.1),
+            median_life=lead.estimate("quantile", tails, 0.5),
+            mean_life=lead.estimate("mean_life", tails),
+            reliability=lead.estimate("reliability", tails, mission) if mission else None,
+            hazard=lead.estimate("hazard", tails, mission) if mission else None,
+            mean_life_to_horizon=lead.estimate("mean_life_up_to", tails, horizon) if horizon else None,
+            mean_life_of_failed=(
+                finite(lead.distribution.mean_life_of_failed(horizon)) if horizon and self.sample.failures else None
+            ),
+            curves=self._curves(),
+            probability_plot=PlottingPositions(*map(points, self.kaplan_meier.plotting_positions())),
+        )

@@ -1,0 +1,102 @@
+"""What the analysis of lives returns."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from failfit.models.comparisons.conditional import PValues
+from failfit.models.growth_models.results import Status
+from failfit.models.results import Curve, Estimate, Points, Result, Verdict
+
+
+@dataclass(frozen=True)
+class AgeCurve(Curve):
+    x_title: ClassVar[str] = "Age"
+
+
+@dataclass(frozen=True)
+class LifeCurves(Result):
+    """`kaplan_meier` is the reliability without a model, as steps; the other two are the distribution's."""
+
+    reliability: AgeCurve
+    hazard: AgeCurve
+    kaplan_meier: AgeCurve | None = None
+
+
+@dataclass(frozen=True)
+class PlottingPositions(Result):
+    """The points of a probability plot: at each failure age `x`, the share failed half-way through its step."""
+
+    x_title: ClassVar[str] = "Age"
+    x: Points
+    value: Points
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeFigures(Result):
+    """One distribution's answers. `b10` is the age by which a tenth of the units fail.
+
+    `reliability` and `hazard` hold at the mission time. `mean_life_to_horizon` is the mean time in service if
+    survivors are retired at the horizon, and `mean_life_of_failed` the mean life of those that fail before it.
+    """
+
+    units: int | None = None
+    failures: int | None = None
+    oldest: float | None = None
+    model: str
+    parameters: dict[str, Estimate]
+    b10: Estimate
+    median_life: Estimate
+    mean_life: Estimate
+    reliability: Estimate | None = None
+    hazard: Estimate | None = None
+    mean_life_to_horizon: Estimate | None = None
+    mean_life_of_failed: float | None = None
+    curves: LifeCurves
+    probability_plot: PlottingPositions | None = None
+
+
+@dataclass(frozen=True)
+class Candidate(Result):
+    """What another distribution would have answered."""
+
+    model: str
+    method: str
+    status: Status
+    aic: float | None = None
+    b10: Estimate | None = None
+    mean_life: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class LifeGroup(Result):
+    """One design or lot on its own. `p_value` is two-sided, for it against all the others, before any adjustment."""
+
+    name: str
+    life: LifeFigures
+    p_value: float
+
+
+@dataclass(frozen=True)
+class LifeComparison(Result):
+    """The log-rank test. `failures` counts those that happened while both groups had units running."""
+
+    a: str
+    b: str
+    failures: int
+    p_value: PValues
+    hazard_ratio: Estimate
+    """The hazard of a over that of b."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Life(LifeFigures):
+    """The figures of all units together, and of each group if there are several."""
+
+    verdict: Verdict
+    confidence: float | None = None
+    mission_time: float | None = None
+    horizon: float | None = None
+    candidates: tuple[Candidate, ...] = ()
+    groups: tuple[LifeGroup, ...] = ()
+    comparison: LifeComparison | None = None
+    notes: tuple[str, ...] = ()
