@@ -42,6 +42,8 @@ def parse_yaml(text: str | bytes, what: str) -> Any:
 
     try:
         return plain(yaml.compose(text, Loader=yaml.BaseLoader))
+    except TooLargeError:
+        raise
     except RecursionError:
         raise InputError(f"{what} is nested too deeply, or contains itself. Flatten it.") from None
     except (yaml.YAMLError, ValueError) as error:

@@ -11,6 +11,8 @@ from failfit.app.documents import parse_request
 from failfit.app.presenting.result import present_result
 from failfit.app.rendering.text import page_text
 
+_REQUEST = "REQUEST is a JSON or YAML file of options (- for standard input); flags override it."
+
 
 def analysis_command(entry: Entry) -> click.Command:
     flags = Flags(entry.analysis.request)
@@ -28,7 +30,7 @@ def analysis_command(entry: Entry) -> click.Command:
     return click.Command(
         entry.name,
         callback=run,
-        help=f"{entry.analysis.__doc__}\n\nREQUEST is a JSON or YAML file of options (- for standard input); flags override it.",
+        help=f"{entry.analysis.__doc__}\n\n{_REQUEST}",
         params=[
             click.Argument(["request"], type=click.File("rb"), required=False),
             *flags.options(),
