@@ -53,7 +53,7 @@ def _figures(life: Life, say: Phrases) -> list[Figure]:
     if comparison := life.comparison:
         ratio = comparison.hazard_ratio
         return [
-            *(_figure(f"B10 life: {group.name}", group.life.b10, say.time, group.life, say) for group in life.groups),
+            *(_figure(f"B10 life: {group.name}", group.b10, say.time, group, say) for group in life.groups),
             Figure(f"Hazard, {comparison.a} over {comparison.b}", value(ratio), say.interval(ratio)),
         ]
     together = ", all groups" if life.groups else ""
@@ -69,7 +69,7 @@ def _figures(life: Life, say: Phrases) -> list[Figure]:
 
 def _charts(life: Life, say: Phrases) -> Iterator[Chart]:
     apart = 0 < len(life.groups) <= len(COLOURS)
-    named: Named = [(group.name, group.life) for group in life.groups] if apart else [(_title(life.model), life)]
+    named: Named = [(group.name, group) for group in life.groups] if apart else [(_title(life.model), life)]
     age, together = say.axis("Age"), ", all groups together" if life.groups and not apart else ""
     banded = len(named) <= 2
     yield Chart(
@@ -116,11 +116,11 @@ def _by_group(life: Life, say: Phrases) -> list[Section]:
     rows = [
         (
             group.name,
-            f"{group.life.failures:,} of {group.life.units:,}",
-            _title(group.life.model),
+            f"{group.failures:,} of {group.units:,}",
+            _title(group.model),
             *(
-                _cell(estimate, percent if style is percent else number, failures=group.life.failures)
-                for label, estimate, style in _answers(life, group.life, say)
+                _cell(estimate, percent if style is percent else number, failures=group.failures)
+                for label, estimate, style in _answers(life, group, say)
                 if label in labels
             ),
         )
@@ -131,9 +131,9 @@ def _by_group(life: Life, say: Phrases) -> list[Section]:
     if life.comparison:
         blocks.append(Paragraph(_test_sentence(life.comparison, say)))
     else:
-        spec = intervals_chart([(group.name, group.life.b10) for group in life.groups], say.axis("B10 life"), log=True)
+        spec = intervals_chart([(group.name, group.b10) for group in life.groups], say.axis("B10 life"), log=True)
         blocks.append(Chart("groups", "B10 life by group", "A bar that reaches the edge has no bound.", spec))
-    details = [(group.name, _title(group.life.model), _parameters(group.life)) for group in life.groups]
+    details = [(group.name, _title(group.model), _parameters(group)) for group in life.groups]
     return [
         Section("Each group", blocks, in_summary=len(rows) <= 12),
         Section(

@@ -41,7 +41,7 @@ def _points(result: object) -> Iterator[tuple[Cell, ...]]:
 
 def _populations(life: Life) -> list[tuple[str | None, LifeFigures]]:
     """All units together, which have no name, and then each group."""
-    return [(None, life), *((group.name, group.life) for group in life.groups)]
+    return [(None, life), *((group.name, group) for group in life.groups)]
 
 
 def _life_curves(life: Life) -> DataTable:

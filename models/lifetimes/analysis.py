@@ -10,12 +10,12 @@ from failfit.models.errors import InputError
 from failfit.models.lifetimes.assessment import Assessment
 from failfit.models.lifetimes.findings import age
 from failfit.models.lifetimes.fitted import TITLES, to_the_limit
-from failfit.models.lifetimes.given import LifeDistribution
+from failfit.models.lifetimes.given import LifeDistribution, known
 from failfit.models.lifetimes.question import Question
 from failfit.models.lifetimes.results import AgeCurve, Life, LifeCurves
 from failfit.models.logs import LifeLog, refuse
-from failfit.models.requests import LARGEST, SMALLEST, Numbers, analysis
-from failfit.models.results import Estimate, Floats, Verdict, finite
+from failfit.models.requests import LARGEST, SMALLEST, Numbers, Request, analysis
+from failfit.models.results import Floats, Verdict, finite
 from failfit.models.wording import percent
 
 _EVENTS = {"failure": 1, "censored": 0, True: 1, False: 0}
@@ -31,7 +31,7 @@ def _as_flags(given: object) -> object:
     return flags
 
 
-class LifeRequest(Question):
+class _Lives(Request):
     times: Numbers | None = Field(default=None, description="The age that each unit reached.")
     events: Annotated[Numbers, BeforeValidator(_as_flags)] | None = Field(
         default=None, description="For each age, 1 (failure) or 0 (censored: still working). Default: all failed."
@@ -42,6 +42,8 @@ class LifeRequest(Question):
         default=None, description='Instead of data, a known one, as in {"weibull": {"shape": 2, "scale": 5000}}.'
     )
 
+
+class LifeRequest(Question, _Lives):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.times is None) == (self.distribution is None):
@@ -73,17 +75,13 @@ def _log(request: LifeRequest, times: Floats) -> LifeLog:
     )
 
 
-def _known(value: float | Floats) -> Estimate:
-    return Estimate(float(value), float(value), float(value), "none", True)
-
-
 @to_the_limit
 def _of_given(given: LifeDistribution, mission: float | None, horizon: float | None) -> Life:
     law = given.distribution
     last = max(float(np.clip(law.quantile(0.99), SMALLEST, LARGEST)), mission or 0, horizon or 0)
     ages = np.linspace(0, last, 201)[1:]
     reliability, hazard = law.survival(ages), law.hazard(ages)
-    b10, mean = _known(law.quantile(0.1)), _known(law.mean_life)
+    b10, mean = known(law.quantile(0.1)), known(law.mean_life)
     text = f"With this {TITLES[given.name]} life, "
     text += f"a tenth fail by {age(b10.value, None)}" if b10.value is not None else "under a tenth ever fail"
     text += f"; the mean life is {'unbounded' if mean.value is None else age(mean.value, None)}"
@@ -92,13 +90,13 @@ def _of_given(given: LifeDistribution, mission: float | None, horizon: float | N
     return Life(
         verdict=Verdict("estimate", f"{text}."),
         model=given.name,
-        parameters={name: _known(value) for name, value in getattr(given, given.name)},
+        parameters={name: known(value) for name, value in getattr(given, given.name)},
         b10=b10,
-        median_life=_known(law.quantile(0.5)),
+        median_life=known(law.quantile(0.5)),
         mean_life=mean,
-        reliability=_known(law.survival(mission)) if mission else None,
-        hazard=_known(law.hazard(mission)) if mission else None,
-        mean_life_to_horizon=_known(law.mean_life_up_to(horizon)) if horizon else None,
+        reliability=known(law.survival(mission)) if mission else None,
+        hazard=known(law.hazard(mission)) if mission else None,
+        mean_life_to_horizon=known(law.mean_life_up_to(horizon)) if horizon else None,
         mean_life_of_failed=finite(law.mean_life_of_failed(horizon)) if horizon else None,
         curves=LifeCurves(AgeCurve.of(ages, *[reliability] * 3), AgeCurve.of(ages, *[hazard] * 3)),
         mission_time=mission,

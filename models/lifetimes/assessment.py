@@ -22,6 +22,10 @@ MOST_GROUPS = 30
 _MOST_GROUP_CAUTIONS = 6
 
 
+def _sample(log: LifeLog, rows: NDArray[np.bool_]) -> Sample:
+    return Sample.of(log.times[rows], log.failed[rows], log.quantity[rows])
+
+
 def _tally(better: Population, worse: Population) -> str:
     """The counts, unless they would mislead: the better group may have lost as many, only later."""
     one, other = better.sample, worse.sample
@@ -38,15 +42,12 @@ class Assessment:
         self._started = np.flatnonzero(np.bincount(log.group, log.times)).tolist()
         apart = 2 <= len(self._started) <= MOST_GROUPS
         self.groups = [
-            Population(log.groups[place], self._sample(log.group == place), question)
+            Population(log.groups[place], _sample(log, log.group == place), question)
             for place in self._started
             if apart
         ]
         self.left_out = len(log.groups) > max(1, len(self.groups))
         """Whether some group has no figures of its own."""
-
-    def _sample(self, rows: NDArray[np.bool_]) -> Sample:
-        return Sample.of(self._log.times[rows], self._log.failed[rows], self._log.quantity[rows])
 
     @cached_property
     def _tests(self) -> list[LogRank]:
@@ -54,10 +55,7 @@ class Assessment:
         if len(self.groups) == 2:
             a, b = (group.sample for group in self.groups)
             return [LogRank(a, b), LogRank(b, a)]
-        return [
-            LogRank(group.sample, self._sample(self._log.group != place))
-            for group, place in zip(self.groups, self._started, strict=False)
-        ]
+        return [LogRank(group.sample, self.overall.sample.without(group.sample)) for group in self.groups]
 
     @cached_property
     def _comparison(self) -> LifeComparison | None:
@@ -106,7 +104,10 @@ class Assessment:
 
     def _shapes_differ(self) -> bool:
         shapes = [shape for group in self.groups if (shape := group.figures.parameters.get("shape"))]
-        return len(shapes) > 1 and max(s.lower or 0 for s in shapes) > min(s.upper or np.inf for s in shapes)
+        # Among many groups, some intervals would part by chance.
+        return len(shapes) == len(self.groups) == 2 and max(s.lower or 0 for s in shapes) > min(
+            s.upper or np.inf for s in shapes
+        )
 
     def cautions(self) -> Iterator[str]:
         unit, named = self._log.unit, len(self._log.groups)
@@ -140,7 +141,7 @@ class Assessment:
         groups = []
         for done, (group, test) in enumerate(zip(self.groups, self._tests, strict=True)):
             announce("Fitting groups", done / len(self.groups))
-            groups.append(LifeGroup(group.name, group.figures, test.p_value.two_sided))
+            groups.append(LifeGroup(name=group.name, **vars(group.figures), p_value=test.p_value.two_sided))
         return Life(
             **vars(self.overall.figures),
             verdict=self.verdict,

@@ -81,7 +81,7 @@ def _extrapolation(population: Population, unit: str | None) -> Iterator[str]:
     elif outliving > 0.2:
         yield (
             f"About {percent(outliving, 2)} of the units outlive the oldest seen ({age(oldest, unit)}), so the mean "
-            "life is partly extrapolated. The mean life up to a `horizon` is not."
+            "life is partly extrapolated. The mean life up to a `horizon` within the data is not."
         )
 
 

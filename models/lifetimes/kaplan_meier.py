@@ -33,7 +33,7 @@ class KaplanMeier:
     def __init__(self, sample: Sample) -> None:
         self._sample = sample
         at_risk = sample.at_risk(sample.failure_ages)
-        self._reliability: Floats = np.cumprod(np.r_[1.0, 1 - sample.failed / at_risk])
+        self._reliability: Floats = np.append(1.0, np.cumprod(1 - sample.failed / at_risk))
         self._moments = [np.cumsum(np.r_[0.0, part]) for part in _moments(at_risk - sample.failed + 1, sample.failed)]
 
     def band(self, ages: Floats, tails: Tails) -> tuple[Floats, Floats, Floats]:

@@ -67,12 +67,17 @@ class Candidate(Result):
     mean_life: Estimate | None = None
 
 
-@dataclass(frozen=True)
-class LifeGroup(Result):
-    """One design or lot on its own. `p_value` is two-sided, for it against all the others, before any adjustment."""
+@dataclass(frozen=True, kw_only=True)
+class _Named(Result):
+    """A base of its own, so that the name comes first."""
 
     name: str
-    life: LifeFigures
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeGroup(LifeFigures, _Named):
+    """One design or lot on its own. `p_value` is two-sided, for it against all the others, before any adjustment."""
+
     p_value: float
 
 

@@ -15,6 +15,11 @@ def _merged(ages: Floats, units: Floats) -> tuple[Floats, Floats]:
     return distinct, np.bincount(place, units, distinct.size).astype(float)
 
 
+def _less(ages: Floats, units: Floats, some_ages: Floats, some_units: Floats) -> tuple[Floats, Floats]:
+    left = units - np.bincount(np.searchsorted(ages, some_ages), some_units, ages.size)
+    return ages[left > 0], left[left > 0]
+
+
 def _binned(ages: Floats, units: Floats, bins: int) -> tuple[Floats, Floats]:
     """Neighbouring ages at their mean. No bin is wide in log-age, nor holds many of the rows."""
     if ages.size <= 2 * bins:
@@ -91,6 +96,13 @@ class Sample:
     def condensed(self, bins: int) -> "Sample":
         """At most 4·bins rows with nearly the same likelihood, for work that passes over the rows many times."""
         return Sample(*_binned(self.failure_ages, self.failed, bins), *_binned(self.censored_ages, self.censored, bins))
+
+    def without(self, part: "Sample") -> "Sample":
+        """The other units."""
+        return Sample(
+            *_less(self.failure_ages, self.failed, part.failure_ages, part.failed),
+            *_less(self.censored_ages, self.censored, part.censored_ages, part.censored),
+        )
 
     def extended(self, more: float) -> "Sample":
         """After every survivor has run `more` without failing."""

@@ -1,0 +1,1 @@
+"""Risks and decisions that follow from stated chances and distributions."""
