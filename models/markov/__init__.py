@@ -1,0 +1,1 @@
+"""Markov models of systems that are repaired or serviced."""

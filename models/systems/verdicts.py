@@ -1,0 +1,66 @@
+"""A system's result in one sentence."""
+
+import math
+from collections.abc import Callable
+
+from failfit.models.results import Estimate, Verdict
+from failfit.models.systems.results import StructureComparison
+from failfit.models.tails import Tails, within
+from failfit.models.wording import number, percent
+
+
+def chance_in_words(probability: float) -> str:
+    return percent(probability) if probability >= 1e-4 else number(probability)
+
+
+def _with_interval(estimate: Estimate, style: Callable[[float], str], confidence: float) -> str:
+    value, lower, upper = estimate.value, estimate.lower, estimate.upper
+    if value is None:
+        return "unbounded"
+    if lower == upper:
+        return style(value)
+    if upper is None:
+        span = f"at least {style(lower or 0)}"
+    else:
+        span = f"{style(lower)} to {style(upper)}" if lower else f"at most {style(upper)}"
+    return f"{style(value)} ({span}, {percent(confidence)} credible)"
+
+
+def estimated(
+    probability: Estimate | None, mttf: Estimate | None, time: float | None, culprit: str | None, confidence: float
+) -> Verdict:
+    clauses = []
+    if probability:
+        by = f" by time {number(time, 6)}" if time else ""
+        clauses.append(
+            f"the system fails{by} with a probability of {_with_interval(probability, chance_in_words, confidence)}"
+        )
+    if mttf:
+        whose = "its" if probability else "the system's"
+        clauses.append(f"{whose} mean time to failure is {_with_interval(mttf, number, confidence)}")
+    text = ", and ".join(clauses) + (f"; {culprit} contributes most" if culprit else "")
+    return Verdict("estimate", f"{text[0].upper()}{text[1:]}.")
+
+
+def compared(comparison: StructureComparison, confidence: float) -> Verdict:
+    """A winner must be one under the prior that favours it least, as in Fisher's test."""
+    tail = Tails.of(confidence).below
+    a, b = (chance_in_words(each.value or 0) for each in (comparison.a, comparison.b))
+    known = comparison.a.exact and comparison.b.exact
+    for code, miss, text in (
+        ("a_better", 1 - comparison.posterior_at_least, "The structure (A) is better than the alternative (B)"),
+        ("b_better", comparison.posterior_at_most, "The alternative (B) is better than the structure (A)"),
+    ):
+        if within(miss, tail):
+            odds = percent(math.floor(min(1 - miss, 0.99) * 100 + 1e-9) / 100)
+            sure = "" if known else f", and is the better with a probability of at least {odds}"
+            first, second = (a, b) if code == "a_better" else (b, a)
+            return Verdict(code, f"{text}: it fails with {first} against {second}{sure}.")
+    if known:
+        return Verdict("no_difference_shown", f"Both structures fail with a probability of {a}.")
+    least, most = (percent(chance, 2) for chance in (comparison.posterior_at_least, comparison.posterior_at_most))
+    return Verdict(
+        "no_difference_shown",
+        f"The evidence on the parts does not show which is better: the structure (A) fails with {a} and the "
+        f"alternative (B) with {b}, and A is the better with a probability of {least} to {most}, as priors vary.",
+    )
