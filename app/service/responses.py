@@ -13,7 +13,7 @@ def json_response(document: Any, status: int = 200, **headers: str) -> Response:
     return Response(json_bytes(document), status, headers, mimetype="application/json")
 
 
-def page(template: str, status: int = 200, **values: Any) -> Response:
+def page(template: str, status: int = 200, /, **values: Any) -> Response:
     """Text that came as JSON can hold half a surrogate pair, which UTF-8 cannot."""
     return Response(render_template(template, **values).encode(errors="replace"), status, mimetype="text/html")
 

@@ -183,7 +183,7 @@ def _matched(part: Table, table: Table, roles: dict[str, str]) -> list[str]:
     matched = [_match(column.name, table, roles, have) for column in part.columns]
     if len(set(matched)) < len(matched):
         raise InputError(f"Two appended columns stand for the same one of {have}. Remove one.")
-    if missing := [name for role, name in roles.items() if name not in matched and role != "number"]:
+    if missing := [name for name in roles.values() if name not in matched]:
         detail = f"The appended rows lack the column {quoted(missing[0])}, which the log uses. Add it."
         raise InputError(detail, column=missing[0])
     return matched
@@ -245,6 +245,12 @@ def _check(old: Reading, new: Reading, added: int | None) -> None:
     if added is not None and new.inspection.rows_used < old.inspection.rows_used + added:
         reasons = listing([omission.reason for omission in new.inspection.passed_over]) or "not observations"
         raise InputError(f"Nothing was appended, since rows would be passed over: {reasons}. Correct them, or `end`.")
+    if (
+        isinstance(old.log, TimesLog)
+        and isinstance(new.log, TimesLog)
+        and not np.isin(old.log.times, new.log.times).all()
+    ):
+        raise InputError(f"These rows would move earlier failures to other times. {_START_ANEW}")
     if isinstance(old.log, GrowthLog) and isinstance(new.log, GrowthLog):
         before, after = old.log.total_exposure, new.log.total_exposure
         if after < before * (1 - 1e-12):

@@ -13,7 +13,7 @@ from failfit.app.service.pages.corrections import KIND_WORDS, Corrections, answe
 from failfit.app.service.pages.forms import REFUSALS, again, onward
 from failfit.app.service.responses import page
 from failfit.app.service.state import reading, service, writing
-from failfit.app.storage import logs, reports
+from failfit.app.storage import jobs, logs, reports
 from failfit.app.storage.records import KeptLog, source_of
 from failfit.datasets.bundled import find_sample, samples
 from failfit.datasets.formats.archives import File
@@ -108,6 +108,15 @@ def check_again(report: str) -> Response:
         made = reports.find(connection, report)
         kept = logs.find(connection, made.log, made.version)
     return page("reading.html", **_form(kept, Corrections.of(made.options)))
+
+
+@routes.get("/jobs/<id:job>/reading")
+def check_after_job(job: str) -> Response:
+    """A job that failed or was cancelled gives back the corrections that it was made with."""
+    with reading() as connection:
+        ended = jobs.find(connection, job)
+        kept, options = logs.find(connection, ended.log or "", ended.version), jobs.request_of(connection, job)
+    return page("reading.html", **_form(kept, Corrections.of(options)))
 
 
 @routes.post("/logs/<id:log>")

@@ -1,2 +1,2 @@
 const api = document.getElementById("api");
-SwaggerUIBundle({ url: api.dataset.document, domNode: api, validatorUrl: null, defaultModelsExpandDepth: 0 });
+SwaggerUIBundle({ url: api.dataset.document, domNode: api, validatorUrl: null, tagsSorter: "alpha", defaultModelsExpandDepth: 0 });

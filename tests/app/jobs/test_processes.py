@@ -142,10 +142,11 @@ client = create_app().test_client()
 assert client.post("/api/v1/rate", json={"failures": 1, "exposure": 9}).status_code == 200
 assert (threading.active_count(), psutil.Process().children()) == (1, [])
 assert not os.path.exists(os.environ["FAILFIT_DATA_DIR"])
-client.post("/api/v1/jobs/growth", json={"intervals": [3, 30, 113, 81, 115], "model": "weibull", "method": "bayes"})
+long = "/api/v1/reports?model=weibull&method=bayes&draws=10000"
+assert client.post(long, data=b"interval\\n3\\n30\\n113\\n81\\n115").status_code == 202
 while not psutil.Process().children():
     time.sleep(0.01)
 print(psutil.Process().children()[0].pid)
 """
     done = subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, check=True, timeout=90, cwd=tmp_path)
-    until(lambda: gone(int(done.stdout)))
+    until(lambda: gone(int(done.stdout)), 20)

@@ -80,7 +80,7 @@ def keep_report(server, text, name):
 def tab_to(page, words):
     for _ in range(60):
         page.keyboard.press("Tab")
-        focus = "(e = document.activeElement) => e.labels?.[0]?.textContent ?? e.textContent"
+        focus = "(document.activeElement.labels?.[0] ?? document.activeElement).textContent"
         if page.evaluate(focus).strip() == words:
             return
     pytest.fail(f"the keyboard does not reach {words}")
@@ -138,10 +138,11 @@ def test_charts_zoom_show_values_fit_a_phone_and_download(page, server):
     for failure, hours in [(3, "146"), (4, "227")]:  # 3 + 30 + 113, and 81 more
         figure.locator(".mark-symbol.role-mark").first.locator("path").nth(failure).hover()
         expect(page.locator("#vg-tooltip-element")).to_contain_text(hours)
+        expect(page.locator("#vg-tooltip-element")).to_be_in_viewport()
 
     def ticks():
         page.evaluate("new Promise(requestAnimationFrame)")
-        return [float(text) for text in figure.locator(".role-axis-label").first.locator("text").all_text_contents()]
+        return sorted(map(float, figure.locator(".role-axis-label").first.locator("text").all_text_contents()))
 
     whole = ticks()
     figure.get_by_role("button", name="Zoom in").click()

@@ -158,6 +158,14 @@ def test_a_calculation_that_samples_becomes_a_job(client):
     )
 
 
+def test_a_cancelled_job_gives_the_corrections_back(make_client):
+    client = make_client(job_bytes=1)
+    job = submit(client, paste(client, "interval\n3\n30\n"), end="500", action="report").request.path
+    shown = client.post(f"{job}/cancel", follow_redirects=True)
+    back = client.get(re.search(r'href="([^"]+)">Back to the log', shown.text)[1])
+    assert dict(Fields(back.text).sent)["end"] == "500"
+
+
 def test_a_finished_job_shows_its_answer(client):
     job = client.post("/api/v1/jobs/rate", json={"failures": 5, "exposure": 12000}).json["id"]
     assert "2,400" in until(lambda: "<h1>Answer</h1>" in (text := client.get(f"/jobs/{job}").text) and text)

@@ -113,6 +113,11 @@ def test_dates_are_read_in_the_order_that_the_log_showed(grow):
     assert log.times.tolist() == [12, 19, 60]
 
 
+def test_a_trackers_export_takes_a_newer_issue_though_it_lists_the_newest_first(grow):
+    first = "Key,Created\nA-3,2025-01-20\nA-2,2025-01-11\nA-1,2025-01-01\n"
+    assert grow(first, [{"Key": "A-4", "Created": "2025-01-31"}]).times.tolist() == [10, 19, 30]
+
+
 def test_other_kinds_of_log(grow):
     assert grow("time,failures\n10,3\n20,1\n", [{"time": 30, "failures": 2}]).counts.tolist() == [3, 1, 2]
     assert grow("group,result\nA,pass\nA,fail\nB,pass\n", [{"group": "B", "result": "fail"}]).failures.tolist() == [
@@ -160,9 +165,11 @@ def test_junit_runs_add_up(client):
             "unclear",
         ),
         ("A,B\npass,fail\nfail,fail\n", "A,C\nx,y\n", {}, "no column"),
+        ("FN,IF\n3,5\n2,7\n1,9\n", "FN,IF\n9,4\n", {}, "would move earlier failures"),
+        ("date\n2025-02-01\n2025-02-09\n", [{"date": "2025-01-05"}], {}, "would move earlier failures"),
         (junit(""), GAP, {}, "only JUnit reports"),
     ],
-    ids=range(17),
+    ids=range(19),
 )
 def test_what_has_no_one_meaning_is_refused(grow, first, part, given, says):
     assert says in grow(first, part, **given)["detail"]
