@@ -50,7 +50,7 @@ def run(study: Study, size: int, runs: int, seed: int = 0) -> Outcome:
 def _cell(misses: tuple[float, float] | None) -> str:
     if misses is None:
         return ""
-    return " / ".join(f"**{miss:.1f}**" if round(miss, 1) > TARGET[1] else f"{miss:.1f}" for miss in misses)
+    return " / ".join(f"**{miss:.1f}**" if round(float(miss), 1) > TARGET[1] else f"{miss:.1f}" for miss in misses)
 
 
 def rows(name: str, outcomes: Mapping[int, Outcome]) -> Iterator[str]:
