@@ -94,15 +94,16 @@ def hazard_chart(populations: Named, age: str, hazard: str) -> Spec:
     curves = [figures.curves.hazard for _, figures in populations]
     x = Axis.over(age, *(curve.x for curve in curves))
     later = [
-        min(upper or value, 3 * value)
+        min(upper or value, 3 * value) if len(curves) <= 2 else value
         for curve in curves
         for at, value, upper in zip(curve.x, curve.value, curve.upper, strict=True)
         if value and (at or 0.0) > 0.015 * x.high
     ]
     plot = Plot(x, Axis.over(hazard, later))
     _mark_extrapolation(plot, populations)
-    for (name, _, colour, _), curve in zip(_styled(populations), curves, strict=True):
+    for (name, figures, colour, _), curve in zip(_styled(populations), curves, strict=True):
         if len(populations) <= 2:
             plot.band(colour, curve)
-        plot.line(name, colour, curve.x, curve.value, dashed=colour == VERMILION)
+        if figures.failures:
+            plot.line(name, colour, curve.x, curve.value, dashed=colour == VERMILION)
     return plot.spec()

@@ -31,6 +31,9 @@ _KINDS_OF_OPTION = {
     "shape": ("life",),
     "pool": ("trials", "exposures"),
     "target_mtbf": _OVER_TIME,
+    "prior": _OVER_TIME,
+    "draws": (*_OVER_TIME, "trials", "exposures"),
+    "chains": (*_OVER_TIME, "trials", "exposures"),
 }
 
 

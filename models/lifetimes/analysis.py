@@ -115,4 +115,7 @@ def life(request: LifeRequest) -> Life:
     together = " of all groups together" if assessment.groups else ""
     choice = f"The figures{together} are those of the {TITLES[lead.model]} distribution. {reason}"
     notes = (choice, *lead.notes, *assessment.cautions(), *assessment.assumptions())
-    return dataclasses.replace(assessment.result(), notes=notes)
+    found = assessment.result()
+    # The probability plot needs the report's own axes.
+    groups = tuple(dataclasses.replace(group, probability_plot=None) for group in found.groups)
+    return dataclasses.replace(found, probability_plot=None, groups=groups, notes=notes)

@@ -120,6 +120,8 @@ class Assessment:
             return
         if self.verdict.code == "no_difference_shown":
             yield "No difference shown is not proof of equality: the intervals say how large one could still be."
+        if self.verdict.code == "groups_differ":
+            yield "As the groups differ, the figures for all of them together describe this mix, not any one group."
         if self._shapes_differ():
             yield (
                 "The groups age differently (their Weibull shapes differ), so which is better may depend on the age. "

@@ -28,6 +28,7 @@ class KaplanMeier:
     When d of n units fail, the true reliability has fallen by a factor Beta(n − d + 1, d). The upper bound is a
     quantile of the product of those factors; the lower allows for one more failure, about to come. Each product is
     taken as the beta law with the same two moments, which without censoring gives Clopper and Pearson's bounds.
+    This is the beta product confidence procedure of Fay, Brittain and Proschan.
     """
 
     def __init__(self, sample: Sample) -> None:

@@ -13,7 +13,7 @@ from failfit.models.lifetimes.fitted import TITLES, Fitted, NoFitError, to_the_l
 from failfit.models.lifetimes.kaplan_meier import KaplanMeier
 from failfit.models.lifetimes.location_scale import KnownShape, LocationScale
 from failfit.models.lifetimes.question import Question
-from failfit.models.lifetimes.results import AgeCurve, Candidate, LifeCurves, LifeFigures, PlottingPositions
+from failfit.models.lifetimes.results import AgeCurve, Candidate, LifeCurves, LifeFigures, PlottingPositions, StepCurve
 from failfit.models.lifetimes.sample import Sample
 from failfit.models.results import Floats, finite, points
 from failfit.models.wording import number
@@ -120,7 +120,7 @@ class Population:
         return LifeCurves(
             AgeCurve(*dataclasses.astuple(reliability)),
             AgeCurve(*dataclasses.astuple(hazard)),
-            AgeCurve.of(steps, *self.kaplan_meier.band(steps, tails)),
+            StepCurve.of(steps, *self.kaplan_meier.band(steps, tails)),
         )
 
     @cached_property

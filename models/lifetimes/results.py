@@ -14,19 +14,25 @@ class AgeCurve(Curve):
 
 
 @dataclass(frozen=True)
+class StepCurve(AgeCurve):
+    """Each value holds until the next `x`."""
+
+    steps: ClassVar[bool] = True
+
+
+@dataclass(frozen=True)
 class LifeCurves(Result):
     """`kaplan_meier` is the reliability without a model, as steps; the other two are the distribution's."""
 
     reliability: AgeCurve
     hazard: AgeCurve
-    kaplan_meier: AgeCurve | None = None
+    kaplan_meier: StepCurve | None = None
 
 
 @dataclass(frozen=True)
 class PlottingPositions(Result):
     """The points of a probability plot: at each failure age `x`, the share failed half-way through its step."""
 
-    x_title: ClassVar[str] = "Age"
     x: Points
     value: Points
 
