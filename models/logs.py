@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,7 +24,15 @@ def refuse(wrong: NDArray[np.bool_], values: Floats, name: str, rule: str) -> No
         raise InputError(f"`{name}` {rule}, but entry {place + 1} is {values[place]:.15g}. Correct it.", option=name)
 
 
+def _frozen_and_usual(array: NDArray[Any]) -> bool:
+    """Whether an array, such as a request's, needs neither a copy nor a closer look. NaN fails the comparisons."""
+    frozen = array.dtype == np.float64 and array.ndim == 1 and array.flags.owndata and not array.flags.writeable
+    return bool(frozen and array.size and array[array.argmin()] >= SMALLEST and array[array.argmax()] <= LARGEST)
+
+
 def checked_amounts(values: ArrayLike, name: str) -> Floats:
+    if isinstance(values, np.ndarray) and _frozen_and_usual(values):
+        return values
     try:
         array = as_floats(values)
     except ValueError as error:
@@ -117,11 +125,13 @@ class TimesLog(_Log):
     ) -> None:
         if intervals is not None and times is None:
             gaps = checked_amounts(intervals, "intervals")
-            running = np.cumsum(gaps)
+            running = gaps.cumsum()
         elif times is not None and intervals is None:
             running = checked_amounts(times, "times")
-            gaps = np.diff(running, prepend=0.0)
-            refuse(gaps < 0, running, "times", "must ascend (times between failures go in `intervals`)")
+            gaps = running.copy()
+            gaps[1:] -= running[:-1]
+            if gaps.size and gaps[gaps.argmin()] < 0:
+                refuse(gaps < 0, running, "times", "must ascend (times between failures go in `intervals`)")
         else:
             raise InputError("Give either `intervals` (between failures) or `times` (cumulative), and not both.")
         gaps.flags.writeable = running.flags.writeable = False

@@ -46,7 +46,7 @@ def as_floats(values: object) -> Floats:
     if array.dtype.kind not in "iuf" or (isinstance(values, list | tuple) and bool in set(map(type, values))):
         raise ValueError("should hold numbers only")
     floats: Floats = array.astype(float, copy=False)
-    if not np.isfinite(floats).all():
+    if np.count_nonzero(np.isfinite(floats)) < floats.size:
         place = int(np.argmin(np.isfinite(floats)))
         raise ValueError(f"should hold finite numbers, but entry {place + 1} is {floats[place]}")
     floats.flags.writeable = False

@@ -77,8 +77,11 @@ class Estimate(Result):
     exact: bool
 
     def __post_init__(self) -> None:
+        fields = vars(self)
         for name in ("value", "lower", "upper"):
-            object.__setattr__(self, name, finite(getattr(self, name)))
+            number = fields[name]
+            if number is not None and (type(number) is not float or number - number):  # infinity and NaN give NaN
+                fields[name] = finite(number)
 
     def inverted(self) -> Self:
         """The estimate of the reciprocal of a non-negative quantity: a rate's MTBF, or the reverse."""

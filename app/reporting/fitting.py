@@ -39,15 +39,8 @@ def fit_settings(options: ReportOptions) -> FitSettings:
         resolution=options.resolution,
         target_mtbf=options.target_mtbf,
         seed=options.seed,
+        sampling=options,
     )
-
-
-def _fit(log: GrowthLog, model: str, method: str | None, settings: FitSettings, options: ReportOptions) -> Fit:
-    if method == "bayes":
-        from failfit.models.bayes.growth import fit_bayes
-
-        return fit_bayes(log, model, settings, options)
-    return fit_log(log, model, method, settings)
 
 
 def _chosen(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fit | None:
@@ -57,7 +50,7 @@ def _chosen(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fi
             raise InputError(detail, option="model", choices=list(MODELS))
         return None
     method = options.method or ("fixed" if options.model == "duane" and options.alpha is not None else None)
-    return _fit(log, options.model, method, settings, options)
+    return fit_log(log, options.model, method, settings)
 
 
 def fit_all(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fitted:
@@ -90,5 +83,5 @@ def rate_bound(log: GrowthLog, options: ReportOptions, lead: Recommendation | No
     one_sided = Tails.of(options.confidence, "upper")
     lean = dataclasses.replace(fit_settings(options), curves=False, goodness_of_fit=False, target_mtbf=None)
     lead = lead or fit_all(log, options, dataclasses.replace(lean, intervals=False)).recommended
-    mtbf = _fit(log, lead.model, lead.method, dataclasses.replace(lean, tails=one_sided), options).mtbf
+    mtbf = fit_log(log, lead.model, lead.method, dataclasses.replace(lean, tails=one_sided)).mtbf
     return 1 / mtbf.lower if mtbf and mtbf.lower else math.inf

@@ -101,7 +101,7 @@ def fits_with_intervals() -> Iterator[Row]:
     times = SYS1.cumsum()
     for model, fitter in FITTERS.items():
         ours, theirs = (
-            partial(growth, times=times, model=model, curves=False),
+            partial(growth, times=times, model=model, curves=False, goodness_of_fit=False),
             partial(surpyval_with_bounds, fitter, times),
         )
         assert _agrees(ours(), "log_likelihood", theirs())

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from failfit.models.bayes.options import GrowthSamplingOptions
 from failfit.models.errors import InputError
 from failfit.models.growth_models.catalogue import MODELS, fit_log
 from failfit.models.growth_models.model import FitSettings
@@ -48,9 +49,9 @@ class LogRequest(IntervalRequest):
         return self
 
 
-class GrowthRequest(LogRequest):
+class GrowthRequest(LogRequest, GrowthSamplingOptions):
     model: str = Field("duane", description="The growth model.", json_schema_extra={"enum": list(MODELS)})
-    method: str | None = Field(None, description="`mle` by default; some models also have `regression` or `fixed`.")
+    method: str | None = Field(None, description="`mle` by default; some models have `regression`, `fixed` or `bayes`.")
     alpha: Alpha | None = Field(None, description="The growth rate that Duane's method `fixed` assumes, such as 0.3.")
     window: PositiveCount = Field(FitSettings.window, description="How many of the last gaps the naive model uses.")
     resolution: Positive | None = Field(None, description="What a zero gap counts as in the geometric regression.")
@@ -61,7 +62,9 @@ class GrowthRequest(LogRequest):
     seed: Seed = DEFAULT_SEED
 
     @model_validator(mode="after")
-    def _alpha_is_used(self) -> Self:
+    def _options_are_used(self) -> Self:
+        if self.prior and self.method != "bayes":
+            raise InputError("`prior` is only for the method `bayes`. Set `method`, or remove it.", option="prior")
         if self.alpha is not None and (self.model != "duane" or self.method not in (None, "fixed")):
             raise InputError(
                 "`alpha` is only for the model `duane` with the method `fixed`. Remove it.", option="alpha"
@@ -82,6 +85,7 @@ def growth(request: GrowthRequest) -> Fit:
         curves=request.curves,
         goodness_of_fit=request.bounds and request.goodness_of_fit,
         seed=request.seed,
+        sampling=request,
     )
     method = request.method if request.alpha is None else "fixed"
     return fit_log(request.log, request.model, method, settings)

@@ -1,11 +1,14 @@
 """The growth models by name, and the one way to fit any of them."""
 
+import dataclasses
 import functools
 import importlib
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from failfit.models.bayes.growth_priors import COORDINATES
+from failfit.models.bayes.options import SamplingOptions
 from failfit.models.errors import InputError
 from failfit.models.growth_models.bands import unfitted
 from failfit.models.growth_models.model import Estimator, FitSettings, GrowthModel
@@ -28,10 +31,19 @@ _NAMES = (
 _TROUBLE_NOTE = "This model could not be computed for this log, whose failures may be too bunched for it. Try another."
 
 
+def _bayes(model: str, log: GrowthLog, settings: FitSettings) -> Fit:
+    from failfit.models.bayes.growth import fit_bayes
+
+    return fit_bayes(log, model, settings, settings.sampling or SamplingOptions())
+
+
 @functools.cache
 def _load(name: str) -> GrowthModel:
     model: GrowthModel = importlib.import_module(f"{__package__}.{name.replace('-', '_')}").MODEL
-    return model
+    if name not in COORDINATES:
+        return model
+    sampled: dict[Kind, Estimator] = dict.fromkeys(model.estimators["mle"], functools.partial(_bayes, name))
+    return dataclasses.replace(model, estimators={**model.estimators, "bayes": sampled})
 
 
 class _Catalogue(Mapping[str, GrowthModel]):

@@ -34,22 +34,23 @@ def _finished(fit: Fit, beta: Estimate | None = None, **more: Estimate) -> Fit:
     return replace(fit, parameters=parameters | more, notes=(*fit.notes, _SCALE_NOTE) if out_of_range else fit.notes)
 
 
-def _point_fit(log: TimesLog, beta: float) -> Fit:
-    """The closed form alone, which needs no pass over the log beyond β's."""
-    failures = log.total_failures
-    rate, last = failures * beta / log.end, float(log.times[-1]) / log.end
-    height = failures * (math.log(rate) - 2 + 1 / beta)
-    scale = bands.point(failures * np.exp(-beta * math.log(log.end)))
+def _point_fit(log: TimesLog, method: str, beta: float, expected: float, **more: float) -> Fit:
+    """The closed form alone, from β and the failures expected by the end. It needs no further pass over the log."""
+    mtbf, last = log.end / expected / beta, float(log.times[-1]) / log.end
+    values = {"alpha": 1 - beta, "beta": beta, "scale": expected * float(np.exp(-beta * math.log(log.end))), **more}
+    height = expected * (1 / beta - 2 - math.log(mtbf)) if method == "mle" else None
+    notes = [TIME_ZERO_NOTE] * bool(log.times[0] == 0) + ([] if method == "mle" else list(quiet_notes(log)))
+    now = bands.point(mtbf)
     return Fit(
         "duane",
-        "mle",
+        method,
         "ok",
-        {"beta": bands.point(beta), "scale": scale},
-        mtbf=bands.point(1 / rate),
-        mtbf_last=bands.point(np.power(last, 1 - beta) / rate),
+        {name: bands.point(value) for name, value in values.items()},
+        mtbf=now,
+        mtbf_last=now if last == 1 else bands.point(np.power(last, 1 - beta) * mtbf),
         log_likelihood=height,
-        aic=bands.akaike(height, 2),
-        notes=(TIME_ZERO_NOTE,) if log.times[0] == 0 else (),
+        aic=None if height is None else bands.akaike(height, 2),
+        notes=(*notes, *[_SCALE_NOTE] * (values["scale"] in (0, math.inf))),
     )
 
 
@@ -57,20 +58,20 @@ def crow_amsaa(log: TimesLog, settings: FitSettings) -> Fit:
     if fit := shortfall(PROCESS, log):
         return fit
     failures, exact = log.total_failures, bool(log.times[0] > 0)
-    value = -failures / float(np.log(off_zero(log.times) / log.end).sum())
+    value = -failures / float(np.add.reduce(np.log(off_zero(log.times) / log.end)))
+    # E(1/Γ(k)) = 1/(k − 1), with k the failures before the end.
+    kept = failures - (2 if log.terminated == "failure" else 1)
+    unbiased = {"beta_unbiased": value * kept / failures} if kept else {}
+    if settings.point_only:
+        return _point_fit(log, "mle", value, failures, **unbiased)
     beta, rate = bands.point(value), None
     if settings.intervals:
         beta = Estimate(value, *beta_bounds(readings(log), settings.tails), "chi-square", exact)
         now = failures * value / log.end
         lower, upper = rate_factors(failures, log.terminated, settings.tails)
         rate = Estimate(now, now * lower, now * upper, "crow", exact)
-    if rate or settings.curves or settings.goodness_of_fit or settings.target_mtbf:
-        fit = ProcessFit(PROCESS, log, settings, Peak(np.log([value]))).result(rate)
-    else:
-        fit = _point_fit(log, value)
-    # E(1/Γ(k)) = 1/(k − 1), with k the failures before the end.
-    kept = failures - (2 if log.terminated == "failure" else 1)
-    return _finished(fit, beta, **({"beta_unbiased": replace(beta, value=value * kept / failures)} if kept else {}))
+    fit = ProcessFit(PROCESS, log, settings, Peak(np.log([value]))).result(rate)
+    return _finished(fit, beta, **{name: replace(beta, value=corrected) for name, corrected in unbiased.items()})
 
 
 def grouped(log: CountsLog, settings: FitSettings) -> Fit:
@@ -100,11 +101,11 @@ def _line(log_fractions: Floats) -> Floats:
 
     This is Duane's line of ln(t/i) on ln t, whose slope is 1 − β.
     """
-    ranks = np.log(np.arange(1, log_fractions.shape[-1] + 1))
-    middle = log_fractions.mean(axis=-1)
+    size = log_fractions.shape[-1]
+    ranks, middle = np.log(np.arange(1.0, size + 1)), np.add.reduce(log_fractions, axis=-1) / size
     offsets = log_fractions - middle[..., None]
     beta = offsets @ ranks / np.einsum("...i,...i", offsets, offsets)
-    return np.array([np.log(beta), ranks.mean() - beta * middle])
+    return np.array([np.log(beta), math.lgamma(size + 1) / size - beta * middle])
 
 
 def _errors_to_failure(gaps: Floats, _random: np.random.Generator) -> Floats:
@@ -125,6 +126,8 @@ def regression(log: TimesLog, settings: FitSettings) -> Fit:
     if failures < 2 or log.times[0] == log.times[-1]:
         return bands.too_few("duane", "regression", 2, "failure at a different time", "failures at different times")
     log_beta, log_level = _line(np.log(off_zero(log.times) / log.end))
+    if settings.point_only:
+        return _point_fit(log, "regression", math.exp(log_beta), math.exp(log_level))
     theta, simulation, notes = np.array([log_beta]), None, list(quiet_notes(log))
     if settings.intervals:
         errors = pivots(_errors_to_failure if stopped else _errors_to_time, failures, settings.seed)

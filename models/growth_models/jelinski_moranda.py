@@ -57,17 +57,18 @@ def _waiting_time(now: Floats, target: float, theta: Floats, failures: int) -> F
 STEPS = Steps("jelinski-moranda", _log_rate, _waiting_time, np.array([[-60.0], [60.0]]), end_weight=1)
 
 
-def _mean_fixes(gaps: Gaps) -> float:
+def _mean_fixes(log: TimesLog) -> float:
     """R, the number of fixes made, averaged over the time observed. The likelihood of N depends on R alone."""
-    return float(gaps.spells[0] @ gaps.spells[1])
+    fixes = np.arange(float(log.total_failures))
+    return (float(fixes @ log.intervals) + log.total_failures * log.quiet_time) / log.end
 
 
-def _likeliest_share(gaps: Gaps) -> float:
-    failures, mean = gaps.failures, _mean_fixes(gaps)
+def _likeliest_share(failures: int, mean: float) -> float:
     fixes, counts = fix_counts(failures)
+    pulls = (mean - fixes) * counts
 
     def slope(share: float) -> float:
-        return float(((mean - fixes) / (1 - share * fixes)) @ counts)
+        return float(np.add.reduce(pulls / (1 - share * fixes)))
 
     if mean <= (failures - 1) / 2 * (1 + 1e-12):
         return 0.0
@@ -134,7 +135,7 @@ def _faults(fitted: GapsFit, share: float) -> Estimate:
         band = solution.band(lambda theta: -log_positive(_per_fault(theta, failures)), levelled=False)
         lower, upper = np.maximum(failures - 1 + band.table[1:, 0], failures).tolist()
     else:
-        lower, upper = fault_bounds(failures, _mean_fixes(gaps), solution.tails)
+        lower, upper = fault_bounds(failures, _mean_fixes(gaps.log), solution.tails)
     exact = gaps.log.terminated == "failure"
     return Estimate(value, min(lower, value), max(upper, value), "pivot" if exact else solution.method, exact)
 
@@ -160,7 +161,7 @@ def _fit(gaps: Gaps, method: str, share: float, first_mean: float | None, settin
     def rates(fixes: Floats) -> Band:
         band = fitted.rates(fixes)
         # No log shows that the last fault is gone, so the rate's upper bound allows for one more.
-        one_left = log.end * float(failures + 1 - _mean_fixes(gaps))
+        one_left = log.end * float(failures + 1 - _mean_fixes(log))
         least = rate_bounds(failures, one_left, settings.tails, log.terminated)[1]
         band.table[2] = np.maximum(band.table[2], least)
         return band
@@ -192,9 +193,32 @@ def _shortfall(log: TimesLog, method: str) -> Fit | None:
     return None
 
 
+def _point_fit(log: TimesLog, mean_fixes: float, share: float) -> Fit:
+    """The closed form at a peak inside the model: φ = n/(T·(N − R))."""
+    failures, faults = log.total_failures, 1 / share
+    per_fault = failures / log.end / (faults - mean_fixes)
+    height = failures * (math.log(per_fault) - 1) + float(np.add.reduce(np.log(faults - np.arange(failures))))
+    return Fit(
+        STEPS.name,
+        "mle",
+        "ok",
+        {"faults": bands.point(faults), "rate_per_fault": bands.point(per_fault)},
+        mtbf=bands.point(1 / per_fault / (faults - failures)),
+        mtbf_last=bands.point(1 / per_fault / (faults - failures + 1)),
+        log_likelihood=height,
+        aic=bands.akaike(height, 2),
+        faults_remaining=bands.point(faults - failures),
+    )
+
+
 def maximum_likelihood(log: TimesLog, settings: FitSettings) -> Fit:
-    gaps = Gaps(STEPS, log, settings)
-    return _shortfall(log, "mle") or _fit(gaps, "mle", _likeliest_share(gaps), None, settings)
+    if shortfall := _shortfall(log, "mle"):
+        return shortfall
+    mean_fixes = _mean_fixes(log)
+    share = _likeliest_share(log.total_failures, mean_fixes)
+    if settings.point_only and 0 < share < 1 / log.total_failures:
+        return _point_fit(log, mean_fixes, share)
+    return _fit(Gaps(STEPS, log, settings), "mle", share, None, settings)
 
 
 def regression(log: TimesLog, settings: FitSettings) -> Fit:

@@ -12,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from failfit.models.growth_models.goel_okumoto import has_clear_peak, likeliest_decay
 from failfit.models.requests import LARGEST, SMALLEST
 from failfit.models.results import Floats, Integers
-
-_NEWTON_STEPS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +67,7 @@ class ManyLogs:
             rising = np.diff(self.values, prepend=0.0) >= 0
             rising[self._starts] = True
             valid &= rising
-        spread = (self.mean_fraction > 0.01) & (self.mean_fraction < 0.95) & (np.abs(self.mean_fraction - 0.5) > 1e-4)
+        spread = has_clear_peak(self.mean_fraction) | ((self.mean_fraction > 0.5001) & (self.mean_fraction < 0.95))
         usable = np.logical_and.reduceat(valid, self._starts) & (self.values[self._starts] > 0) & (self.ends <= LARGEST)
         return np.asarray(usable & spread & (self.sizes > 2))
 
@@ -102,16 +101,8 @@ def _duane(logs: ManyLogs) -> ManyFits:
 
 
 def _goel_okumoto(logs: ManyLogs) -> ManyFits:
-    """With a = bT, the likelihood peaks where the mean of t/T is 1/a − 1/(eᵃ − 1)."""
     n, end, growing = logs.sizes, logs.ends, logs.mean_fraction < 0.5
-    mean = np.where(growing, logs.mean_fraction, 0.25)
-    # That is Langevin's function of a/2, so start from a rational approximation to its inverse.
-    skew = 1 - 2 * mean
-    a = 2 * skew * (3 - skew**2) / (1 - skew**2)
-    for _ in range(_NEWTON_STEPS):
-        tail = 1 / np.expm1(a)
-        a -= (1 / a - tail - mean) / (tail * (1 + tail) - 1 / a**2)
-    a = np.where(growing, a, 0.0)
+    a = np.where(growing, likeliest_decay(logs.mean_fraction), 0.0)
     first_rate = n / end / special.exprel(-a)
     return ManyFits(
         ~growing,

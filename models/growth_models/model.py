@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from failfit.models.bayes.options import SamplingOptions
 from failfit.models.growth_models.results import Fit
 from failfit.models.logs import Kind
 from failfit.models.requests import DEFAULT_CONFIDENCE, DEFAULT_SEED
@@ -26,6 +27,12 @@ class FitSettings:
     """Even steps along a curve, at most 300; some closer ones are added at its start."""
     goodness_of_fit: bool = True
     seed: int = DEFAULT_SEED
+    sampling: SamplingOptions | None = None
+
+    @property
+    def point_only(self) -> bool:
+        """Whether a model may answer from its closed form, without the machinery for bounds and curves."""
+        return not (self.intervals or self.curves or self.goodness_of_fit or self.target_mtbf)
 
 
 Estimator = Callable[[Any, FitSettings], Fit]

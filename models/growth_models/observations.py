@@ -27,9 +27,9 @@ TIME_ZERO_NOTE = (
 
 def off_zero(times: Floats) -> Floats:
     """Ascending times, with any at 0 moved halfway to the first one after 0."""
-    zeros = int(times.searchsorted(0, side="right"))
-    if zeros in (0, times.size):
+    if not times.size or times[0] > 0 or times[-1] == 0:
         return times
+    zeros = int(times.searchsorted(0, side="right"))
     return np.concatenate([np.full(zeros, times[zeros] / 2), times[zeros:]])
 
 

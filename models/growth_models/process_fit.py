@@ -13,7 +13,7 @@ from failfit.models.growth_models.bands import Band, Solution
 from failfit.models.growth_models.climbing import climb, highest
 from failfit.models.growth_models.edges import OUTSIDE_NOTE, AlongEdge, FixedShape
 from failfit.models.growth_models.goodness import MOST_CELLS, Scatter, cramer_von_mises, scatter
-from failfit.models.growth_models.model import FitSettings, GrowthModel
+from failfit.models.growth_models.model import Estimator, FitSettings, GrowthModel
 from failfit.models.growth_models.observations import MOST_PERIODS, TIME_ZERO_NOTE, Observations, cell_scores
 from failfit.models.growth_models.process import Process
 from failfit.models.growth_models.quadrature import STEP, Evidence, Quadrature, Spread
@@ -38,10 +38,11 @@ class Peak:
     """Where on the edge, if that is a line."""
 
 
-def process_model(process: Process, title: str, idea: str) -> GrowthModel:
+def process_model(process: Process, title: str, idea: str, one_system: Estimator | None = None) -> GrowthModel:
+    """`one_system` is a quicker way to fit failure times, if the model has one."""
     estimator = partial(fit_process, process)
     return GrowthModel(
-        process.name, title, idea, {"mle": {"times": estimator, "counts": estimator, "fleet": estimator}}
+        process.name, title, idea, {"mle": {"times": one_system or estimator, "counts": estimator, "fleet": estimator}}
     )
 
 
