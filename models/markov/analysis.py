@@ -28,7 +28,6 @@ class State(Result):
 class Transient(Result):
     """At `time`: up or down then, on average until then, and whether it has been up throughout (`reliability`)."""
 
-    time: float
     availability: float
     unavailability: float
     mean_availability: float
@@ -57,6 +56,7 @@ class AvailabilityResult(Result):
     mtbf: Estimate | None
     mttr: Estimate | None
     failure_frequency: float
+    time: float | None
     at_time: Transient | None
     states: tuple[State, ...]
     curves: AvailabilityCurves | None
@@ -93,9 +93,7 @@ def _transient(model: Model, time: float, interval: float | None, cycle: _Stretc
         mean = (1 - rest / time) * cycle.mean + rest / time * last.mean
         log_through = float(cycles) * (np.log1p(-cycle.failed) if cycle.failed < 0.5 else np.log(cycle.survived))
         survived, failed = math.exp(log_through) * survived, -math.expm1(log_through) + math.exp(log_through) * failed
-    return Transient(
-        time, *_up_and_down(model, last.end), *_up_and_down(model, mean), survived, min(failed, 1.0)
-    ), last.end
+    return Transient(*_up_and_down(model, last.end), *_up_and_down(model, mean), survived, min(failed, 1.0)), last.end
 
 
 def _curves(model: Model, end: float) -> AvailabilityCurves:
@@ -121,7 +119,7 @@ def _verdict(up: float, down: float, mttf: Estimate, mtbf: Estimate | None) -> V
         fate = f"it ends up working with a probability of {percent(up)}" if up else "in the end it stays down"
         text = f"The system's mean time to failure is {number(mttf.value)}, and {fate}."
     else:
-        text = f"The system may never fail; it ends up working with a probability of {percent(up)}."
+        text = f"The mean time to failure is unbounded, and the system ends up working with a chance of {percent(up)}."
     return Verdict("estimate", text)
 
 
@@ -161,6 +159,7 @@ def _solved(model: Model, interval: float | None, time: float | None) -> Availab
         mtbf=mtbf,
         mttr=mttr,
         failure_frequency=float(np.exp(log_frequency)),
+        time=time,
         at_time=transient,
         states=tuple(
             State(name, not model.down[row], float(states[row]), None if at_time is None else float(at_time[row]))

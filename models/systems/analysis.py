@@ -89,11 +89,13 @@ class _Study:
     def mttf(self) -> Estimate | None:
         if not self.estimates.has_life:
             return None
-        value = self.estimates.mean_life
-        mttf = Estimate(value, 0.0, None, CREDIBLE, False)
-        with self.if_affordable("the interval of the mean time to failure"):
+        mttf = None
+        with self.if_affordable("the mean time to failure, or its interval"):
+            mttf = Estimate(self.estimates.mean_life, 0.0, None, CREDIBLE, False)
             mttf = self.estimates.mttf()
-        if mttf.value is None:
+        if mttf is None and self.time is None:
+            raise TooLargeError("The mean life is too much work for this system. Add `time`.", option="time")
+        if mttf and mttf.value is None:
             self.notes.append("The system may last for ever, or beyond a time of 1e200, so its mean life is unbounded.")
         return mttf
 
@@ -115,9 +117,9 @@ class _Study:
         if not self.inventory.uncertain:
             return []
         return [
-            "Intervals are credible intervals with equal tails, taken over the priors that add from none to the listed "
-            f"failures to each part's evidence (at least {number(self.propagation.fewest_draws)} draws, seed "
-            f"{self.request.seed}). All other figures are for the parts' posterior means."
+            "Intervals are credible intervals, taken over the priors that add from none to the listed failures to "
+            f"each part's evidence (at least {number(self.propagation.fewest_draws)} draws, seed {self.request.seed}). "
+            "All other figures are for the parts' posterior means."
         ]
 
 

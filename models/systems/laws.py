@@ -12,7 +12,7 @@ from failfit.models.lifetimes.distributions import Distribution, Exponential
 from failfit.models.results import Floats
 from failfit.models.systems.decision_diagram import Function
 
-MAX_WORK = 1.5e9
+MAX_WORK = 1e9
 UNIT_RATE = Exponential(1.0)
 LOG_TIMES = np.arange(-460.0, 461.0, 4.0)
 """A coarse scan of ln t, from 1e-200 to 1e200."""

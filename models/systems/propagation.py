@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from failfit.models.errors import InputError, TooLargeError
@@ -36,7 +37,7 @@ class Shares(NamedTuple):
     """For each uncertain parameter, how much of a failure its prior adds, and whether it raises the measure."""
 
     added: Floats
-    harmful: Floats
+    harmful: NDArray[np.bool_]
 
     def extra(self, leaning: int) -> Floats:
         """The failures to add for the lowest measure (−1), for the middle (0), and for the highest (1)."""
@@ -101,20 +102,31 @@ class Propagation:
         return float(column[0]), column[0] - column[1:]
 
     def shares(self, measure: Measure, against: Measure | None = None, *, monotone: bool = True) -> Shares:
-        """How much of the measure, or of its lead over another, goes if a part cannot fail (Fussell and Vesely).
+        """Each part's share in the measure, or in its lead over another: the larger of two.
 
-        It is taken with one failure in each part's evidence, so the prior does not depend on the outcome of the tests.
+        The first is how much goes if the part cannot fail (Fussell and Vesely), with one failure in every part's
+        evidence. The second deals the same total out by the harm of one more failure, given those that were seen:
+        it finds the clean part whose partner in parallel has failed.
         """
+
+        def effects(base: Values, changed: Values) -> tuple[float, float, Floats]:
+            size, own = self._effects(measure, base, changed)
+            other_size, other = self._effects(against, base, changed) if against else (0.0, 0 * own)
+            return size, other_size, own - other
+
         reference = self._inventory.reference()
-        never = dict.fromkeys(reference, np.zeros(1))
-        size, effects = self._effects(measure, reference, never)
-        other_size, other_effects = self._effects(against, reference, never) if against else (0.0, 0 * effects)
-        effects = effects - other_effects if against or not monotone else effects.clip(min=0)
-        harmful = ~(effects < -_TIE * max(size, other_size))
+        size, other_size, falls = effects(reference, dict.fromkeys(reference, np.zeros(1)))
+        falls = falls if against or not monotone else falls.clip(min=0)
+        harmful = ~(falls < -_TIE * max(size, other_size))
         # Known parts take no share: where they dominate, the uncertain ones still divide a whole failure.
-        whole = np.where(harmful, min(size, effects[harmful].sum()), min(other_size, -effects[~harmful].sum()))
-        added = np.nan_to_num(np.abs(effects / whole), nan=1.0).clip(1 / max(int(np.count_nonzero(effects)), 1), 1)
-        return Shares(added, harmful.astype(float))
+        whole = np.where(harmful, min(size, falls[harmful].sum()), min(other_size, -falls[~harmful].sum()))
+        first = np.nan_to_num(np.abs(falls / whole), nan=1.0).clip(max=1)
+        least = 1 / max(int(np.count_nonzero(falls)), 1)
+        centre = self.centre(Shares(first.clip(min=least), harmful))
+        raised = {source: each.one_more(centre[source]) for source, each in self._inventory.uncertain.items()}
+        harm = np.abs(effects(centre, raised)[2])
+        second = harm * np.where(harmful, *(first[side].sum() / harm[side].sum() for side in (harmful, ~harmful)))
+        return Shares(np.fmax(first, second).clip(least, 1), harmful)
 
     def _scores(self, measures: Sequence[Measure], shares: Shares, work: float = _WORK_A_PASS) -> Floats:
         """A Latin hypercube of normal scores, a row a parameter, with as many draws as the work allows."""

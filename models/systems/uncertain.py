@@ -28,6 +28,9 @@ class Uncertain(ABC):
     def one_failure(self) -> float:
         """The value that one failure in all the evidence would stand for."""
 
+    def one_more(self, values: Floats) -> Floats:
+        return values + self.one_failure
+
     @abstractmethod
     def centre(self, extra: float) -> float: ...
 
@@ -69,6 +72,10 @@ class UncertainProbability(Uncertain):
     @property
     def one_failure(self) -> float:
         return 1 / (self.trials + 1)
+
+    def one_more(self, values: Floats) -> Floats:
+        """On the scale of the cumulative hazard, where parts in series add up."""
+        return values + (1 - values) * self.one_failure
 
     def centre(self, extra: float) -> float:
         return (self.failures + extra) / (self.trials + 1)

@@ -141,6 +141,13 @@ def test_the_interval_holds(title):
     assert max(DESIGNS[title].misses(80)) <= 0.075
 
 
+def test_the_clean_partner_of_a_failed_part_gets_the_prior():
+    components = {f"{side}{i}": tried(int(side == "a" and i == 0), 100) for i in range(10) for side in "ab"}
+    result = system(components=components, structure={"series": [{"parallel": [f"a{i}", f"b{i}"]} for i in range(10)]})
+    added = {prior.name: prior.added_failures for prior in result.priors}
+    assert (added["b1"], added["b0"]) == near((0.1, 1), 0.01)
+
+
 def of_report(document, group=None, **options):
     return system(components={"A": {"report": document, "group": group}}, structure="A", **options)
 
