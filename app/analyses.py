@@ -1,7 +1,8 @@
 """The one table of analyses. Routes, commands, OpenAPI entries and web forms all come from it."""
 
-from collections.abc import Mapping
+import json
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import failfit.models
@@ -18,7 +19,11 @@ class Entry:
     name: str
     question: str
     """What it answers, as an engineer would ask."""
-    example: Mapping[str, Any]
+
+    @property
+    def example(self) -> dict[str, Any]:
+        request: dict[str, Any] = json.loads((Path(__file__).parent / "examples" / f"{self.name}.json").read_bytes())
+        return request
 
     @property
     def analysis(self) -> "Analysis[..., Result]":
@@ -26,25 +31,25 @@ class Entry:
         return analysis
 
 
-_GAPS = [3, 30, 113, 81, 115, 9, 2, 91, 112, 15, 138, 50, 77, 24, 108, 88, 670, 120, 26, 114, 325, 55, 242, 68, 422]
-
 ANALYSES = {
     entry.name: entry
     for entry in (
-        Entry("probability", "How likely is one trial to fail?", {"failures": 1, "trials": 59}),
-        Entry("rate", "What are the failure rate and the MTBF?", {"failures": 5, "exposure": 12000}),
-        Entry(
-            "compare",
-            "Is design A better than design B?",
-            {"a": {"failures": 0, "trials": 5}, "b": {"failures": 4, "trials": 5}},
-        ),
-        Entry(
-            "posterior",
-            "Given a prior belief and the data, how likely is it that we are below a limit?",
-            {"failures": 0, "trials": 100, "limit": 0.02},
-        ),
-        Entry("growth", "How has the MTBF grown, by one model?", {"intervals": _GAPS, "model": "duane"}),
-        Entry("forecast", "When will the next failure come?", {"intervals": _GAPS, "mission_time": 100}),
-        Entry("plan", "How long must we test?", {"max_probability": 0.05, "allowed_failures": 1}),
+        Entry("probability", "How likely is one trial to fail?"),
+        Entry("rate", "What are the failure rate and the MTBF?"),
+        Entry("compare", "Is design A better than design B?"),
+        Entry("posterior", "Given a prior belief and the data, how likely is it that we are below a limit?"),
+        Entry("growth", "How has the MTBF grown, by one model?"),
+        Entry("forecast", "When will the next failure come?"),
+        Entry("plan", "How long must we test?"),
+        Entry("life", "How long do the units last?"),
+        Entry("system", "How reliable is a system of these parts?"),
+        Entry("capacity", "How much can a set of units deliver, and how often?"),
+        Entry("availability", "How much of the time is a repaired system up?"),
+        Entry("decision", "Which option has the least risk?"),
+        Entry("regret", "How much is a small damage to be feared, if it can be fatal?"),
+        Entry("interference", "How likely is the load to exceed the strength?"),
+        Entry("tolerance", "How likely is a sum of parts to leave its limits?"),
+        Entry("warranty", "How likely are more failures than the warranty allows?"),
+        Entry("diversity", "How often do diverse versions fail together?"),
     )
 }

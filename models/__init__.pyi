@@ -6,6 +6,7 @@ from .errors import InputError as InputError
 from .errors import TooLargeError as TooLargeError
 from .forecasting.analysis import forecast as forecast
 from .growth_models.analysis import growth as growth
+from .lifetimes.analysis import life as life
 from .logs import CountsLog as CountsLog
 from .logs import ExposuresLog as ExposuresLog
 from .logs import FleetLog as FleetLog
@@ -13,9 +14,18 @@ from .logs import LifeLog as LifeLog
 from .logs import Phase as Phase
 from .logs import TimesLog as TimesLog
 from .logs import TrialsLog as TrialsLog
+from .markov.analysis import availability as availability
 from .planning import plan as plan
 from .poisson import rate as rate
 from .posteriors.analysis import posterior as posterior
 from .progress import on_progress as on_progress
 from .results import Estimate as Estimate
 from .results import Verdict as Verdict
+from .risk.claims import warranty as warranty
+from .risk.fatal_damage import regret as regret
+from .risk.load_strength import interference as interference
+from .risk.tolerances import tolerance as tolerance
+from .risk.trees import decision as decision
+from .risk.versions import diversity as diversity
+from .systems.analysis import system as system
+from .systems.capacities import capacity as capacity

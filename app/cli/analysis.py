@@ -1,5 +1,7 @@
 """The command of an analysis in the table."""
 
+from functools import partial
+from pathlib import Path
 from typing import IO, Any
 
 import click
@@ -9,9 +11,20 @@ from failfit.app.cli.flags import Flags, draws_flag, json_flag
 from failfit.app.cli.output import echo_json, echo_text, progress_bar, saving_draws
 from failfit.app.documents import parse_request
 from failfit.app.presenting.result import present_result
+from failfit.app.references import with_reports
 from failfit.app.rendering.text import page_text
+from failfit.models.errors import InputError
 
 _REQUEST = "REQUEST is a JSON or YAML file of options (- for standard input); flags override it."
+
+
+def _saved_report(request: IO[bytes] | None, name: str) -> dict[str, Any]:
+    """A report's JSON file, found from the folder of the request's file."""
+    path = Path(str(getattr(request, "name", ""))).parent / name
+    try:
+        return parse_request(path.read_bytes(), f"The report {name!r}")
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Name a report that was saved as JSON.") from None
 
 
 def analysis_command(entry: Entry) -> click.Command:
@@ -19,7 +32,7 @@ def analysis_command(entry: Entry) -> click.Command:
 
     def run(request: IO[bytes] | None, example: bool, as_json: bool, **values: Any) -> None:
         base = parse_request(request.read(), "The request file") if request else entry.example if example else None
-        asked = entry.analysis.request.parse(flags.given(values, base))
+        asked = entry.analysis.request.parse(with_reports(flags.given(values, base), partial(_saved_report, request)))
         with progress_bar(), saving_draws(values.get("draws_output")):
             result = entry.analysis.run(asked)
         if as_json:

@@ -11,8 +11,18 @@ from failfit.app.reporting.phrases import span, value
 from failfit.models.results import Curve, Estimate, Result, Verdict
 from failfit.models.wording import number, percent
 
-_WORDS = {"mtbf": "MTBF", "mttf": "MTTF", "aic": "AIC", "a": "A", "b": "B", "cdf": "CDF"}
-_SAID_ELSEWHERE = ("verdict", "notes", "confidence")
+_WORDS = {
+    "mtbf": "MTBF",
+    "mttf": "MTTF",
+    "mttr": "MTTR",
+    "aic": "AIC",
+    "a": "A",
+    "b": "B",
+    "cdf": "CDF",
+    "sd": "SD",
+    "meier": "Meier",
+}
+_SAID_ELSEWHERE = ("verdict", "notes", "confidence", "diagram")
 _MOST_ROWS = 50
 
 
@@ -68,14 +78,19 @@ def _listed(name: str, items: Sequence[Any]) -> Table:
 def _charts(parts: dict[str, Any], prefix: str = "") -> Iterator[Chart]:
     for name, item in parts.items():
         inner = _parts(item) or {}
-        if "x" not in inner:
+        if name == "diagram" and item:
+            from failfit.app.charts.structure import structure_chart
+
+            yield Chart(prefix + name, "Structure", "", structure_chart(item))
+        elif "x" not in inner:
             yield from _charts(inner, f"{prefix}{name}-")
         elif inner["x"]:
             series = {
                 title_of(key): values for key, values in inner.items() if isinstance(values, tuple) and key != "x"
             }
             banded = isinstance(item, Curve) and item.lower != item.upper
-            spec = series_chart(inner["x"], series, x_title=getattr(item, "x_title", "Time"), y_title=title_of(name))
+            x_title, steps = getattr(item, "x_title", "Time"), getattr(item, "steps", False)
+            spec = series_chart(inner["x"], series, x_title=x_title, y_title=title_of(name), steps=steps)
             yield Chart(prefix + name, title_of(name), "The band is the interval, point by point." * banded, spec)
 
 

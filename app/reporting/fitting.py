@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from failfit.app.reporting.document import Recommendation
 from failfit.app.reporting.options import ReportOptions
-from failfit.app.reporting.recommendation import recommend
+from failfit.app.reporting.recommendation import CLEAR_AIC, recommend
 from failfit.models.errors import InputError
 from failfit.models.growth_models.catalogue import MODELS, fit_log
 from failfit.models.growth_models.model import FitSettings
@@ -78,10 +78,19 @@ def fit_all(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fi
     return Fitted(direction, tuple(fits), recommended)
 
 
-def rate_bound(log: GrowthLog, options: ReportOptions, lead: Recommendation | None = None) -> float:
-    """The one-sided upper bound on the rate now, by `lead` or else by the model that a report would lead with."""
-    one_sided = Tails.of(options.confidence, "upper")
+def rate_bound(log: GrowthLog, options: ReportOptions, fitted: Fitted | None = None) -> tuple[float, str]:
+    """The one-sided upper bound on the rate now, and the model that gives it.
+
+    A model picked from the log itself flatters it: slight wear reads as a constant rate, and a lucky last gap as the
+    end of the faults. So unless the user chose the model, Duane's has a say wherever the log does not rule it out.
+    """
     lean = dataclasses.replace(fit_settings(options), curves=False, goodness_of_fit=False, target_mtbf=None)
-    lead = lead or fit_all(log, options, dataclasses.replace(lean, intervals=False)).recommended
-    mtbf = fit_log(log, lead.model, lead.method, dataclasses.replace(lean, tails=one_sided)).mtbf
-    return 1 / mtbf.lower if mtbf and mtbf.lower else math.inf
+    fitted = fitted or fit_all(log, options, dataclasses.replace(lean, intervals=False))
+    lead, duane, one_sided = fitted.lead, fitted.of("duane"), Tails.of(options.confidence, "upper")
+
+    def bound(fit: Fit) -> tuple[float, str]:
+        mtbf = fit_log(log, fit.model, fit.method, dataclasses.replace(lean, tails=one_sided)).mtbf
+        return 1 / mtbf.lower if mtbf and mtbf.lower else math.inf, fit.model
+
+    possible = duane.aic is not None and lead.aic is not None and duane.aic < lead.aic + CLEAR_AIC
+    return max(bound(lead), bound(duane)) if possible and lead.model != options.model else bound(lead)

@@ -1,10 +1,9 @@
 """The report on a log over time: one system's failure times, counts by period, or a fleet."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from failfit.app.reporting.document import LogSummary, Provenance, Report
-from failfit.app.reporting.fitting import Fitted, fit_all, fit_settings, rate_bound
+from failfit.app.reporting.fitting import Fitted, fit_all, fit_settings
 from failfit.app.reporting.observed import observed
 from failfit.app.reporting.options import ReportOptions
 from failfit.app.reporting.phrases import Phrases
@@ -103,18 +102,13 @@ def growth_report(log: GrowthLog, options: ReportOptions, summary: LogSummary, p
     fitted = fit_all(log, options, fit_settings(options))
     lead, retrospective = fitted.lead, _retrospective(log, fitted, options)
     assert lead.mtbf, "the constant rate always has an MTBF, and no other fit leads without one"
-    upper = rate_bound(log, options, fitted.recommended) if wanted else math.inf
-    # Sampling each trial extension would take minutes, so the test time still needed comes from the likelihood.
-    quick = options.model_copy(update={"method": None}) if options.samples else options
     return Report(
         log=summary,
         verdict=_verdict(log, fitted, lead.mtbf, say),
         confidence=options.confidence,
         rate=lead.mtbf.inverted(),
         mtbf=lead.mtbf,
-        requirements=tuple(
-            judge_growth(log, one, upper, lambda longer: rate_bound(longer, quick), say) for one in wanted
-        ),
+        requirements=tuple(judge_growth(log, wanted, fitted, options, say)),
         trend=fitted.trend,
         retrospective=retrospective,
         recommended=fitted.recommended,

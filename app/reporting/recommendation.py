@@ -7,7 +7,7 @@ from failfit.models.growth_models.results import Fit, Trend
 
 # Differences in AIC under 2 are commonly read as a tie. Leaving the constant rate without a shown trend takes far
 # more, because the best of many curves beats it by a little even where nothing changes.
-_TIE, _CLEAR = 2.0, 8.0
+_TIE, CLEAR_AIC = 2.0, 8.0
 POOR_FIT = 0.01
 # Among ties, prefer one that follows the trend; then exact intervals, and no promised end to the faults.
 _PREFERRED = ("duane", "geometric", "musa-okumoto")
@@ -37,7 +37,7 @@ def recommend(fits: Sequence[Fit], trend: Trend) -> Recommendation:
     best = min(aic, key=lambda model: aic[model])
     # Counts that scatter more than a Poisson process inflate every difference in likelihood by that factor.
     scatter = min((fit.dispersion.factor if fit.dispersion and fit.dispersion.widened else 1.0) for fit in curves)
-    if not trend_shown and (constant.aic is None or constant.aic - aic[best] < _CLEAR * scatter):
+    if not trend_shown and (constant.aic is None or constant.aic - aic[best] < CLEAR_AIC * scatter):
         reason = "No trend is shown, and no curve describes the log clearly better than a constant rate."
         return Recommendation("constant", "mle", reason)
     tied = [fit for fit in curves if fit.model in aic and aic[fit.model] - aic[best] < _TIE * scatter]

@@ -1,7 +1,9 @@
 """`require`: each requirement judged against the log, with what it would take to pass."""
 
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
+from functools import partial
 
+from failfit.app.reporting.fitting import Fitted, rate_bound
 from failfit.app.reporting.options import ReportOptions
 from failfit.app.reporting.phrases import Phrases
 from failfit.models.errors import InputError
@@ -32,6 +34,7 @@ def judgement(
     *,
     group: str | None = None,
     where: str = "",
+    basis: str = "",
 ) -> Judgement:
     """In words: `upper` bounds the failure probability or rate, and `more` is the clean testing still needed."""
     shown, bound = requirement.shown_by(upper), finite(requirement.converted(upper))
@@ -40,6 +43,7 @@ def judgement(
     subject = _NAMES[requirement.measure] + (f" of “{group}”, the weakest group," if group else "")
     side = "at least" if requirement.measure in ("mtbf", "reliability") else "at most"
     text = f"{requirement.text} is {'shown' if shown else 'not shown'}: at {say.level} the {subject} is {side} {amount}"
+    text += basis
     if more:
         effort = count(int(more), "trial") if requirement.pass_fail else say.time(more)
         text += f"; another {effort} without a failure{where} would show it"
@@ -71,10 +75,19 @@ def _extended(log: GrowthLog, more: float) -> GrowthLog:
 
 
 def judge_growth(
-    log: GrowthLog, requirement: Requirement, upper: float, bound_of: Callable[[GrowthLog], float], say: Phrases
-) -> Judgement:
-    """`upper` bounds this log's rate now, and `bound_of` says what a report on a longer log would find."""
-    more = None
-    if not requirement.shown_by(upper):
-        more = least_extension(lambda time: requirement.shown_by(bound_of(_extended(log, time))), log.end)
-    return judgement(requirement, upper, more, say, where=" on each system" if isinstance(log, FleetLog) else "")
+    log: GrowthLog, requirements: Sequence[Requirement], fitted: Fitted, options: ReportOptions, say: Phrases
+) -> Iterator[Judgement]:
+    if not requirements:
+        return
+    upper, model = rate_bound(log, options, fitted)
+    # Sampling each trial extension would take minutes, so the test time still needed comes from the likelihood.
+    quick = options.model_copy(update={"method": None}) if options.samples else options
+    where = " on each system" if isinstance(log, FleetLog) else ""
+    basis = "" if model == fitted.lead.model else " by Duane's model, which the log does not rule out"
+
+    def enough(requirement: Requirement, time: float) -> bool:
+        return requirement.shown_by(rate_bound(_extended(log, time), quick)[0])
+
+    for requirement in requirements:
+        more = None if requirement.shown_by(upper) else least_extension(partial(enough, requirement), log.end)
+        yield judgement(requirement, upper, more, say, where=where, basis=basis)

@@ -1,11 +1,11 @@
-"""Print the coverage table of docs/coverage.md."""
+"""Print the coverage tables of docs/coverage.md and docs/lifetimes.md."""
 
 import argparse
 
-from benchmarks.coverage import growth
+from benchmarks.coverage import growth, lives
 from benchmarks.coverage.study import SIZES, rows, run
 
-STUDIES = [*growth.STUDIES]
+STUDIES = [*growth.STUDIES, *lives.STUDIES]
 
 
 def main() -> None:

@@ -89,3 +89,13 @@ def test_columns_as_text_or_json(run, flags):
 
 def test_an_empty_requirement_does_not_pass_the_gate(run):
     assert run("report", "--sample", "two-designs", "--require", "").exit_code == 2
+
+
+def test_a_component_may_be_a_saved_report(run, tmp_path):
+    run("report", "-", "-o", tmp_path / "valve.json", input="trials,failures\n200,3\n")
+    (tmp_path / "plant.yaml").write_text("components:\n  valve: {report: valve.json}\nstructure: valve\n")
+    direct = run("system", "--components", "valve: {failures: 3, trials: 200}", "--structure", "valve", "--json")
+    saved = run("system", tmp_path / "plant.yaml", "--json")
+    assert json.loads(saved.stdout)["probability"] == json.loads(direct.stdout)["probability"]
+    (tmp_path / "valve.json").unlink()
+    assert "components.valve" in run("system", tmp_path / "plant.yaml").stderr
