@@ -90,6 +90,11 @@ class Estimate(Result):
         )
 
 
+def known(value: float | Floats, method: str = "none") -> Estimate:
+    """A figure that follows from what was given, and so has no interval."""
+    return Estimate(float(value), float(value), float(value), method, True)
+
+
 @dataclass(frozen=True)
 class Verdict(Result):
     """A conclusion: `code` for programs, `text` one plain sentence for people."""

@@ -11,7 +11,12 @@ from failfit.models.errors import InputError
 from failfit.models.results import Floats
 
 _LAST = ("trend", "p_worsening", "q_worsening", "worsening", "error_code", "error")
-_NULLABLE = {pa.float64(): pd.Float64Dtype(), pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+_NULLABLE = {
+    pa.float64(): pd.Float64Dtype(),
+    pa.int64(): pd.Int64Dtype(),
+    pa.bool_(): pd.BooleanDtype(),
+    **dict.fromkeys((pa.string(), pa.large_string()), pd.StringDtype()),
+}
 
 
 def _q_values(p_values: Floats) -> Floats:

@@ -10,12 +10,12 @@ from failfit.models.errors import InputError
 from failfit.models.lifetimes.assessment import Assessment
 from failfit.models.lifetimes.findings import age
 from failfit.models.lifetimes.fitted import TITLES, to_the_limit
-from failfit.models.lifetimes.given import LifeDistribution, known
+from failfit.models.lifetimes.given import LifeDistribution
 from failfit.models.lifetimes.question import Question
 from failfit.models.lifetimes.results import AgeCurve, Life, LifeCurves
 from failfit.models.logs import LifeLog, refuse
 from failfit.models.requests import LARGEST, SMALLEST, Numbers, Request, analysis
-from failfit.models.results import Floats, Verdict, finite
+from failfit.models.results import Floats, Verdict, finite, known
 from failfit.models.wording import percent
 
 _EVENTS = {"failure": 1, "censored": 0, True: 1, False: 0}

@@ -7,14 +7,8 @@ from pydantic import Field, model_validator
 from failfit.models.errors import InputError
 from failfit.models.lifetimes.distributions import Distribution, Exponential, Hjorth, Lognormal, Weibull
 from failfit.models.requests import SMALLEST, NonNegative, Number, Positive, Request
-from failfit.models.results import Estimate, Floats
 
 _KINDS = {"exponential": Exponential, "weibull": Weibull, "lognormal": Lognormal, "hjorth": Hjorth}
-
-
-def known(value: float | Floats) -> Estimate:
-    """What follows from given parameters, and so has no interval."""
-    return Estimate(float(value), float(value), float(value), "none", True)
 
 
 class ExponentialParameters(Request):

@@ -10,10 +10,10 @@ from pydantic import Field, model_validator
 from scipy import special
 
 from failfit.models.errors import InputError
-from failfit.models.lifetimes.given import LifeDistribution, known
+from failfit.models.lifetimes.given import LifeDistribution
 from failfit.models.poisson import rate_estimate
 from failfit.models.requests import MAX_COUNT, Count, IntervalRequest, NonNegative, Positive, PositiveCount, analysis
-from failfit.models.results import Estimate, Result, Verdict
+from failfit.models.results import Estimate, Result, Verdict, known
 from failfit.models.wording import count, number, percent
 
 _MOST_EXPECTED = 1e12

@@ -10,9 +10,8 @@ from scipy import special
 
 from failfit.models.errors import InputError
 from failfit.models.lifetimes.distributions import Weibull
-from failfit.models.lifetimes.given import known
 from failfit.models.requests import NonNegative, Number, Request, analysis
-from failfit.models.results import Estimate, Result, Verdict
+from failfit.models.results import Estimate, Result, Verdict, known
 from failfit.models.risk.variables import FARTHEST_SCORE, Law, NumberOrVariable, Skewed, Uniform, panels
 from failfit.models.wording import number, percent
 

@@ -8,9 +8,8 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from failfit.models.lifetimes.given import known
 from failfit.models.requests import Request, analysis
-from failfit.models.results import Estimate, Points, Result, Verdict, finite, points
+from failfit.models.results import Estimate, Points, Result, Verdict, finite, known, points
 from failfit.models.risk.variables import FARTHEST_SCORE, Law, Normal, NumberOrVariable, panels
 from failfit.models.wording import percent
 

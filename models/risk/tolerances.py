@@ -8,9 +8,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from failfit.models.errors import InputError
-from failfit.models.lifetimes.given import known
 from failfit.models.requests import LARGEST, SMALLEST, Number, Request, analysis
-from failfit.models.results import Estimate, Floats, Points, Result, Verdict, finite, points
+from failfit.models.results import Estimate, Floats, Points, Result, Verdict, finite, known, points
 from failfit.models.risk.tree_request import Name
 from failfit.models.risk.variables import Law, Normal, Variable
 from failfit.models.wording import number, percent

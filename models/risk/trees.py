@@ -12,9 +12,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from failfit.models.errors import InputError, TooLargeError
-from failfit.models.lifetimes.given import known
 from failfit.models.requests import analysis
-from failfit.models.results import Estimate, Result, Verdict, finite
+from failfit.models.results import Estimate, Result, Verdict, finite, known
 from failfit.models.risk.loss_functions import expectation
 from failfit.models.risk.tree_request import DecisionRequest, Option
 from failfit.models.wording import listing, number, percent

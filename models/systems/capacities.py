@@ -12,10 +12,9 @@ from pydantic import Field, model_validator
 
 from failfit.models.errors import InputError, TooLargeError
 from failfit.models.requests import NonNegative, Positive, PositiveCount, Probability, Request, analysis
-from failfit.models.results import Estimate, Points, Result, Verdict, points, thinned
+from failfit.models.results import Estimate, Points, Result, Verdict, known, points, thinned
 from failfit.models.systems.components import Known
 from failfit.models.systems.naming import Name, check_total
-from failfit.models.systems.results import known
 from failfit.models.systems.verdicts import chance_in_words
 from failfit.models.wording import number
 

@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 
-from failfit.models.results import Curve, Estimate, Floats
+from failfit.models.results import Curve, Estimate, Floats, known
 from failfit.models.systems.inventory import Inventory, name_of_source
 from failfit.models.systems.laws import Chances
 from failfit.models.systems.lives import mean_life, time_scale
 from failfit.models.systems.logic import Logic
 from failfit.models.systems.propagation import Measure, Propagation, Values, lower_and_higher
-from failfit.models.systems.results import FurtherTesting, Prior, StructureComparison, known
+from failfit.models.systems.results import FurtherTesting, Prior, StructureComparison
 
 CREDIBLE = "credible"
 _CURVE_POINTS, _BAND_POINTS = 100, 25

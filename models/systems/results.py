@@ -6,11 +6,6 @@ from typing import Literal
 from failfit.models.results import Curve, Estimate, Points, Result, Verdict
 
 
-def known(value: float, method: str) -> Estimate:
-    """A figure that follows from known parts, and so has no interval."""
-    return Estimate(value, value, value, method, True)
-
-
 @dataclass(frozen=True)
 class CutSet(Result):
     """Events that together fail the system, none of them needless. `probability` is that of all of them failing."""

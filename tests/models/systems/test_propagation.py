@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from benchmarks.system_coverage import DESIGNS
 from failfit.app import report
 from failfit.models.errors import InputError
 from failfit.models.systems import propagation
 from failfit.models.systems.analysis import system
-from tests.models.systems.coverage import DESIGNS
 
 
 @pytest.fixture(autouse=True)

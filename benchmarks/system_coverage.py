@@ -1,6 +1,6 @@
 """How often the system's credible interval misses the true failure probability.
 
-python -m tests.models.systems.coverage [RUNS]
+python -m benchmarks.system_coverage [RUNS]
 """
 
 import math
