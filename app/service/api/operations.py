@@ -1,6 +1,7 @@
 """A route together with its entry in the OpenAPI document, which is made from the request and result types."""
 
 import dataclasses
+import json
 import re
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
@@ -27,6 +28,7 @@ ID: Schema = {"type": "string", "pattern": f"^{ID_PATTERN}$"}
 NUMBER: Schema = {"type": "integer", "minimum": 1, "maximum": LARGEST_NUMBER}
 TEXT: Schema = {"type": "string"}
 BYTES: Schema = {"content": {"application/octet-stream": {}}}
+_COMPONENT = "#/components/schemas/"
 _USUAL_PAGE, _LARGEST_PAGE = 50, 200
 
 
@@ -46,9 +48,15 @@ class Problem:
 
 
 def schema_of(described: Any) -> Schema:
-    """A type's schema; the types it names become components of the document."""
-    schema = TypeAdapter(list[described]).json_schema(ref_template="#/components/schemas/{model}")
-    api.components_schemas.update(schema.get("$defs", {}))
+    """A type's schema. The types it names become components of the document, numbered where two share a name."""
+    schema = json.loads(json.dumps(TypeAdapter(list[described]).json_schema(ref_template=_COMPONENT + "{model}")))
+    known = api.components_schemas
+    while taken := next((name for name, own in schema.get("$defs", {}).items() if known.get(name, own) != own), None):
+        stem = taken.rstrip("0123456789")
+        other = f"{stem}{int(taken.removeprefix(stem) or 1) + 1}"
+        schema["$defs"][other] = schema["$defs"].pop(taken)
+        schema = json.loads(json.dumps(schema).replace(f'"{_COMPONENT}{taken}"', f'"{_COMPONENT}{other}"'))
+    known.update(schema.get("$defs", {}))
     return dict(schema["items"])
 
 
@@ -63,8 +71,7 @@ def parameter(name: str, schema: Schema, description: str, place: str = "query")
 
 def log_body(options: type[Request], *, required: bool = True, example: Schema | None = None, **more: Schema) -> Schema:
     """A log as a file or as rows, beside its options and `more` fields."""
-    schema_of(options)
-    fields = api.components_schemas[options.__name__]
+    fields = api.components_schemas[schema_of(options)["$ref"].removeprefix(_COMPONENT)]
 
     def with_field(name: str, schema: Schema) -> Schema:
         properties = {name: schema} | more | fields["properties"]

@@ -19,6 +19,7 @@ from failfit.models.errors import InputError
 
 # What a form is shown again for, with all that was entered.
 REFUSALS = (InputError, ServiceError)
+_SHORT_JSON = 44
 _YES_NO = {True: "yes", False: "no"}
 
 
@@ -41,13 +42,24 @@ class Control:
         return self.text.strip() not in ("", self.default)
 
 
+def _laid_out(value: Any, indent: str = "") -> str:
+    """JSON in which whatever is short stays on one line."""
+    flat, inner = json.dumps(value, ensure_ascii=False), f"{indent} "
+    if len(flat) <= _SHORT_JSON or not isinstance(value, dict | list):
+        return flat
+    if isinstance(value, dict):
+        parts = [f"{json.dumps(name, ensure_ascii=False)}: {_laid_out(part, inner)}" for name, part in value.items()]
+    else:
+        parts = [_laid_out(part, inner) for part in value]
+    return f"{flat[0]}\n" + ",\n".join(inner + part for part in parts) + f"\n{indent}{flat[-1]}"
+
+
 def text_of(field: TextField, value: Any) -> str:
     """A value as it would be typed."""
     if value is None or value in ([], (), {}):
         return ""
     if field.kind == "json":
-        flat = json.dumps(value, ensure_ascii=False)
-        return flat if len(flat) < 60 else json.dumps(value, ensure_ascii=False, indent=2)
+        return _laid_out(value)
     if isinstance(value, bool):
         return _YES_NO[value]
     if isinstance(value, list | tuple):

@@ -1,6 +1,7 @@
 """Schemathesis against the OpenAPI document, seeded: no request that it makes up gets a 500."""
 
 import os
+from dataclasses import make_dataclass
 
 import pytest
 import schemathesis
@@ -10,6 +11,7 @@ from schemathesis.specs.openapi.checks import response_schema_conformance
 
 from failfit.app import create_app
 from failfit.app.service.api import api
+from failfit.app.service.api.operations import schema_of
 
 EXAMPLES = int(os.environ.get("FAILFIT_TEST_EXAMPLES", "20"))
 OPERATIONS = sorted((path, method) for path, item in api.paths.items() for method in item.model_fields_set)
@@ -57,3 +59,16 @@ def test_no_request_gets_a_500(document, known, path, method):
         case.call_and_validate(checks=[not_a_server_error, response_schema_conformance])
 
     check()
+
+
+def test_two_types_of_one_name_keep_their_own_schemas(monkeypatch):
+    monkeypatch.setattr(api, "components_schemas", {})
+
+    def holder(field):
+        return make_dataclass("Holder", [("prior", make_dataclass("Prior", [(field, float)]))])
+
+    def follow(schema):
+        return api.components_schemas[schema["$ref"].rpartition("/")[2]]["properties"]
+
+    schemas = [schema_of(holder(field)) for field in ("alpha", "beta")]
+    assert [list(follow(follow(schema)["prior"])) for schema in schemas] == [["alpha"], ["beta"]]

@@ -11,10 +11,12 @@ import pytest
 from werkzeug.datastructures import MultiDict
 
 from failfit.app.analyses import ANALYSES
+from failfit.app.jobs.work import Task, compute
 from failfit.app.rendering.formats import FORMATS
+from failfit.app.storage import jobs
 from failfit.datasets.bundled import samples
 from tests.app.storage.test_combining import workbook
-from tests.servers import until
+from tests.servers import service_of
 
 
 class Fields(HTMLParser):
@@ -62,6 +64,9 @@ def test_every_kind_of_sample_leads_to_its_report(client, sample):
     shown = submit(client, client.post("/", data={"sample": sample.name}, follow_redirects=True), action="report")
     assert shown.status_code == 200
     assert document(client, shown)["log"]["kind"] == sample.kind
+    if leads := re.findall(r'<option value="([\w-]+ (?!bayes)\w+)"', shown.text):
+        other = submit(client, shown, lead=leads[-1])
+        assert (other.status_code, dict(Fields(other.text).sent)["lead"]) == (200, leads[-1])
     assert re.findall(r"download\?format=(\w+)", shown.text) == list(FORMATS)
 
 
@@ -166,7 +171,15 @@ def test_a_cancelled_job_gives_the_corrections_back(make_client):
     assert dict(Fields(back.text).sent)["end"] == "500"
 
 
-def test_a_finished_job_shows_its_answer(client):
-    job = client.post("/api/v1/jobs/rate", json={"failures": 5, "exposure": 12000}).json["id"]
-    assert "2,400" in until(lambda: "<h1>Answer</h1>" in (text := client.get(f"/jobs/{job}").text) and text)
+@pytest.mark.parametrize("entry", ANALYSES.values(), ids=list(ANALYSES))
+def test_a_finished_job_shows_the_calculators_answer(client, entry):
+    client.application.jinja_env.filters["chart_picture"] = lambda _chart: ""  # Vega numbers each picture's parts anew
+    service_of(client).runner.stop()
+    job = client.post(f"/api/v1/jobs/{entry.name}", data=json.dumps(entry.example)).json["id"]  # keys unsorted
+    with service_of(client).database.writing() as connection:
+        claim = jobs.claim(connection, lease_seconds=60)
+        jobs.finish(connection, claim, compute(Task(entry.name, claim.request)))
+    pages = client.get(f"/jobs/{job}"), submit(client, client.get(f"/calculators/{entry.name}"))
+    kept, direct = (re.search(r"<article.*</article>", shown.text, re.DOTALL)[0] for shown in pages)
+    assert kept == direct
     assert "was deleted" in client.post(f"/jobs/{job}/delete", follow_redirects=True).text
