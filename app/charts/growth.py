@@ -75,16 +75,16 @@ def _cumulative_mtbf(x: Values, failures: Values) -> Values:
     return [at / so_far if at and so_far else None for at, so_far in zip(x, failures, strict=True)]
 
 
-def duane_chart(observed: Observed, curves: Curves, *, time: str, mtbf: str) -> Spec:
-    """Cumulative MTBF against time on two logarithmic scales, where Duane's model is a straight line."""
+def duane_chart(observed: Observed, curves: Curves, alpha: float, *, time: str, mtbf: str) -> Spec:
+    """Cumulative MTBF against time on two logarithmic scales, where Duane's model is a line of slope `alpha`."""
     seen, fitted = observed.cumulative_failures, curves.cumulative_failures
     seen_mtbf = _cumulative_mtbf(seen.x, seen.value)
-    line = [(at, y) for at, y in zip(fitted.x, _cumulative_mtbf(fitted.x, fitted.value), strict=True) if at and y]
-    x = Axis.over(time, [at for at, y in zip(seen.x, seen_mtbf, strict=True) if y], fitted.x[-1:], log=True)
-    plot = Plot(x, Axis.over(mtbf, seen_mtbf, [y for _, y in line[-1:]], log=True))
+    end, (at_end,) = fitted.x[-1], _cumulative_mtbf(fitted.x[-1:], fitted.value[-1:])
+    x = Axis.over(time, [at for at, y in zip(seen.x, seen_mtbf, strict=True) if y], [end], log=True)
+    plot = Plot(x, Axis.over(mtbf, seen_mtbf, [at_end], log=True))
     plot.points("Observed", INK, seen.x, seen_mtbf)
-    if len(line) > 1:
-        (x0, y0), (x1, y1) = line[0], line[-1]
-        start = y1 * (x.low / x1) ** (math.log(y1 / y0) / math.log(x1 / x0))
-        plot.line("Duane line", BLUE, [x.low, x1], [start, y1])
+    if end and at_end:
+        # Back from the end to the left edge; a steep line has left the chart long before, and would overflow.
+        back = min(math.log(end / x.low), math.log(plot.y.high / plot.y.low) / max(abs(alpha), 1e-9))
+        plot.line("Duane line", BLUE, [end * math.exp(-back), end], [at_end * math.exp(-alpha * back), at_end])
     return plot.spec()

@@ -50,7 +50,13 @@ def _charts(report: Report, observed: Observed, lead: Fit, say: Phrases) -> Iter
             "duane",
             "Duane plot",
             "A steady trend is a straight line whose slope is the growth rate: rising is better. A bend is a change.",
-            duane_chart(observed, duane.curves, time=time, mtbf=say.axis("Cumulative MTBF")),
+            duane_chart(
+                observed,
+                duane.curves,
+                duane.parameters["alpha"].value or 0.0,
+                time=time,
+                mtbf=say.axis("Cumulative MTBF"),
+            ),
         )
 
 

@@ -60,5 +60,8 @@ def steady_trends(log: GrowthLog, cells: Cells) -> list[SteadyTrend]:
         share_fixed = (np.cumsum(cells.failures) - cells.failures + (cells.failures - 1).clip(0) / 2) / log.times.size
         mean_rates.append(np.exp(_SLOPES * share_fixed))
         at_failures.append(_SLOPES[:, 0] * (share_fixed @ cells.failures))
-    shaped = [SteadyTrend(rates * exposure, total) for rates, total in zip(mean_rates, at_failures, strict=True)]
+    shaped = [
+        SteadyTrend(np.maximum(rates * exposure, 1e-300), total)
+        for rates, total in zip(mean_rates, at_failures, strict=True)
+    ]
     return [SteadyTrend(exposure[None, :], np.zeros(1)), *shaped]

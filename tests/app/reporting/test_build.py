@@ -17,6 +17,8 @@ AWKWARD = {
     "zero gaps": (TimesLog(intervals=[0, 5, 0, 0, 7, 0, 4]), "no_trend_shown"),
     "all at once": (TimesLog(times=[5, 5, 5]), "too_little_data"),
     "a long quiet end": (TimesLog(intervals=[1, 2, 1, 3, 2], end=900), "improving"),
+    "bunched at the end": (TimesLog(times=[1e6, 1e6 + 1, 1e6 + 2]), "deteriorating"),
+    "gaps that double": (TimesLog(intervals=2.0 ** np.arange(90)), "improving"),
     "one period": (CountsLog(times=[10], counts=[4]), "too_little_data"),
     "no counts": (CountsLog(times=[1, 2, 3], counts=[0, 0, 0]), "too_little_data"),
     "a faultless fleet": (FleetLog(ends=[5, 9], system=[], times=[]), "too_little_data"),
