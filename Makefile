@@ -18,7 +18,7 @@ lint: $(VENV)/.installed-lint build/typing ## Style, types, and the import rules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p failfit
-	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache
+	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache --no-logo
 
 bench: .venv-bench/.installed-peers ## Measure speed beside the peers, in an environment of their own
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv-bench/bin/python -m benchmarks.speed $(SECTIONS)

@@ -3,24 +3,26 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from failfit.models.errors import InputError
+from failfit.models.errors import InputError, TooLargeError
 
 FindReport = Callable[[str], Mapping[str, Any]]
+_MOST_REPORTS = 100
 
 
 def with_reports(options: Mapping[str, Any], find: FindReport) -> dict[str, Any]:
     """The options with each `{"report": NAME}` of a component or type replaced by that report's document."""
-    resolved, found = dict(options), dict[str, Mapping[str, Any]]()
-    for section in ("components", "types"):
-        if not isinstance(parts := options.get(section), dict):
-            continue
-        resolved[section] = dict(parts)
-        for name, part in parts.items():
-            if isinstance(part, dict) and isinstance(wanted := part.get("report"), str):
-                try:
-                    found[wanted] = found.get(wanted) or find(wanted)
-                except InputError as error:
-                    place = f"{section}.{name}"
-                    raise InputError(f"In `{place}`: {error.detail}", option=f"{place}.report") from None
-                resolved[section][name] = part | {"report": found[wanted]}
-    return resolved
+    sections = {name: dict(options[name]) for name in ("components", "types") if isinstance(options.get(name), dict)}
+    named = [
+        (section, name, part)
+        for section, parts in sections.items()
+        for name, part in parts.items()
+        if isinstance(part, dict) and isinstance(part.get("report"), str)
+    ]
+    if len(named) > _MOST_REPORTS:
+        raise TooLargeError(f"More than {_MOST_REPORTS} parts name a report. Give parts that share one a `type`.")
+    for section, name, part in named:
+        try:
+            sections[section][name] = part | {"report": find(part["report"])}
+        except InputError as error:
+            raise InputError(f"In `{section}.{name}`: {error.detail}", option=f"{section}.{name}.report") from None
+    return {**options, **sections}

@@ -16,7 +16,7 @@ from failfit.datasets.options import ReadOptions
 from failfit.datasets.reading import read_source
 from failfit.datasets.sources import Source
 from failfit.models.errors import InputError
-from failfit.models.logs import FleetLog, GroupsLog, GrowthLog, Log, TrialsLog
+from failfit.models.logs import FleetLog, GroupsLog, GrowthLog, Kind, Log, TrialsLog
 
 _OVER_TIME = ("times", "counts", "fleet")
 # An option given for a kind of log that it means nothing for is refused, not ignored.
@@ -35,6 +35,10 @@ _KINDS_OF_OPTION = {
     "draws": (*_OVER_TIME, "trials", "exposures"),
     "chains": (*_OVER_TIME, "trials", "exposures"),
 }
+
+
+def applies(option: str, kind: Kind) -> bool:
+    return kind in _KINDS_OF_OPTION.get(option, (kind,))
 
 
 def report(source: "Source | Log", **options: Any) -> Report:
@@ -59,7 +63,7 @@ def report_on(source: "Source | Log", options: ReportOptions, name: str | None =
         reading = read_source(source, options, name=name)
         log, sha256, name = reading.log, reading.sha256, reading.name
     for option in given:
-        if log.kind not in _KINDS_OF_OPTION.get(option, (log.kind,)):
+        if not applies(option, log.kind):
             raise InputError(f"`{option}` does not apply to a log of kind `{log.kind}`. Leave it out.", option=option)
     provenance = Provenance(sha256, name, options.model_dump(mode="json", exclude_none=True), VERSION)
     if isinstance(log, GrowthLog):

@@ -1,14 +1,18 @@
 """From a request to a kept report or a job: what the API and the pages share."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
 
 from failfit.app.jobs.work import REPORT, Task, compute
+from failfit.app.references import with_reports
 from failfit.app.reporting.options import ReportOptions
 from failfit.app.service.state import reading, service, writing
 from failfit.app.storage import jobs, logs, reports
+from failfit.app.storage.errors import NotFoundError
 from failfit.app.storage.records import Job, KeptLog, KeptReport, keepable, source_of
 from failfit.datasets.formats.archives import File
 from failfit.datasets.options import ReadOptions
@@ -83,3 +87,13 @@ def find_job(job: str) -> Job:
     if not found.finished_at:
         service().runner.wake()
     return found
+
+
+def _kept_report(report: str) -> dict[str, Any]:
+    with suppress(NotFoundError), reading() as connection:
+        return reports.document(connection, keepable(report))
+    raise InputError("There is no kept report with this id. Give the id of one, or a report's JSON document.")
+
+
+def with_kept_reports(options: Mapping[str, Any]) -> dict[str, Any]:
+    return with_reports(options, _kept_report)

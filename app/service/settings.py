@@ -15,6 +15,7 @@ class Settings:
     data_dir: Path
     database_url: str | None = field(repr=False)
     token: str | None = field(repr=False)
+    scheduler: str | None
     concurrency: int
     request_seconds: int
     max_json_bytes: int
@@ -30,6 +31,7 @@ class Settings:
             data_dir=_data_dir(),
             database_url=_database_url(),
             token=_token(),
+            scheduler=_text("FAILFIT_SCHEDULER"),
             concurrency=_whole("FAILFIT_CONCURRENCY", 4, most=256),
             request_seconds=_whole("FAILFIT_REQUEST_SECONDS", 120),
             max_json_bytes=_whole("FAILFIT_MAX_JSON_BYTES", 32 * 2**20),

@@ -2,11 +2,14 @@
 
 import threading
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import cast
 
 import sqlalchemy as sa
 from flask import current_app
 
+from failfit.app.jobs.executor import Executor
+from failfit.app.jobs.on_cluster import ClusterRun
 from failfit.app.jobs.processes import ProcessRun
 from failfit.app.jobs.runner import Runner
 from failfit.app.service.settings import Settings
@@ -27,7 +30,8 @@ class Service:
                 given = self.settings
                 database = Database(given.database_url, given.data_dir)
                 limits = {"job_seconds": given.job_seconds, "lease_seconds": given.lease_seconds}
-                self._opened = database, Runner(database, ProcessRun, workers=given.workers, **limits)
+                executor: Executor = partial(ClusterRun, given.scheduler) if given.scheduler else ProcessRun
+                self._opened = database, Runner(database, executor, workers=given.workers, **limits)
                 self._opened[1].wake()  # an earlier server may have left jobs
             return self._opened
 

@@ -16,7 +16,7 @@ from failfit.app.service.api.operations import (
 )
 from failfit.app.service.api.reports import NETCDF, REPORT_BODY, accepted, report_request
 from failfit.app.service.inputs import json_body
-from failfit.app.service.keeping import find_job, make_report, submit
+from failfit.app.service.keeping import find_job, make_report, submit, with_kept_reports
 from failfit.app.service.responses import attachment, json_response
 from failfit.app.service.state import reading, writing
 from failfit.app.storage import jobs, reports
@@ -36,7 +36,7 @@ def _add_analysis(entry: Entry) -> None:
         summary=f"Run `{entry.name}` as a job.",
     )
     def run() -> Response:
-        entry.analysis.request.parse(given := json_body())
+        entry.analysis.request.parse(given := with_kept_reports(json_body()))
         return accepted(submit(entry.name, given))
 
 

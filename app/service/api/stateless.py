@@ -11,6 +11,7 @@ from failfit.app.reporting.document import Report
 from failfit.app.reporting.options import ReportOptions
 from failfit.app.service.api.operations import json_of, log_body, operation, parameter
 from failfit.app.service.inputs import json_body, upload
+from failfit.app.service.keeping import with_kept_reports
 from failfit.app.service.responses import json_response
 from failfit.app.service.state import reading, service
 from failfit.app.storage import jobs
@@ -37,7 +38,7 @@ def _add_analysis(entry: Entry) -> None:
         description=analysis.__doc__,
     )
     def run() -> Response:
-        return json_response(analysis.run(analysis.request.parse(json_body())).to_dict())
+        return json_response(analysis.run(analysis.request.parse(with_kept_reports(json_body()))).to_dict())
 
 
 for _entry in ANALYSES.values():

@@ -14,12 +14,13 @@ from werkzeug import Response
 from failfit.app.analyses import ANALYSES, Entry
 from failfit.app.fields import text_fields
 from failfit.app.presenting.result import present_result
-from failfit.app.service.keeping import submit
+from failfit.app.service.keeping import submit, with_kept_reports
 from failfit.app.service.pages.forms import REFUSALS, Control, again, controls_for, controls_from, onward, options_of
 from failfit.app.service.responses import page
 from failfit.app.service.state import service
 from failfit.app.storage.errors import NotFoundError
 from failfit.models.progress import on_progress
+from failfit.models.requests import DEFAULT_CONFIDENCE
 from failfit.models.results import Result
 
 routes = Blueprint("calculators", __name__, url_prefix="/calculators")
@@ -53,7 +54,7 @@ def calculator(entry: Entry, options: Mapping[str, Any], result: Result | None =
     """The page with these options filled in."""
     controls, shown = controls_for(text_fields(entry.analysis.request), options), None
     if result:
-        shown = present_result(entry, result, getattr(entry.analysis.request.parse(options), "confidence", None))
+        shown = present_result(entry, result, float(options.get("confidence", DEFAULT_CONFIDENCE)))
         headline = "" if shown.headline == entry.question else shown.headline  # the heading asks it already
         shown = dataclasses.replace(shown, title="Answer", headline=headline)
     values = _groups(entry, controls) | {"entry": entry, "curl": _curl(entry, options), "shown": shown}
@@ -73,7 +74,7 @@ def _if_quick(entry: Entry, options: Mapping[str, Any]) -> Result | None:
             raise _LongWorkError
 
     with suppress(_LongWorkError), on_progress(listen):
-        return entry.analysis.run(entry.analysis.request.parse(options))
+        return entry.analysis.run(entry.analysis.request.parse(with_kept_reports(options)))
     return None
 
 
@@ -97,6 +98,6 @@ def calculate(name: str) -> Response:
             options = options_of(controls)
             if result := _if_quick(entry, options):
                 return calculator(entry, options, result, **_groups(entry, controls))
-            return onward(submit(name, options))
+            return onward(submit(name, with_kept_reports(options)))
     except REFUSALS as error:
         return again("calculator.html", error, entry=entry, **_groups(entry, controls))

@@ -13,7 +13,7 @@ from failfit.app.presenting.fits import fit_title
 from failfit.app.presenting.report import present
 from failfit.app.presenting.result import title_of
 from failfit.app.rendering.formats import FORMATS
-from failfit.app.reporting.build import _KINDS_OF_OPTION
+from failfit.app.reporting.build import applies
 from failfit.app.reporting.document import Report
 from failfit.app.reporting.options import ReportOptions
 from failfit.app.service.api.reports import opened
@@ -34,23 +34,23 @@ _LEVELS = (0.6, 0.8, 0.9, 0.95, 0.99)
 _CHOSEN_APART = ("model", "method", "confidence")
 
 
-def _applies(option: str, report: Report) -> bool:
-    return report.log.kind in _KINDS_OF_OPTION.get(option, (report.log.kind,))
-
-
 def _further_fields(report: Report) -> list[TextField]:
     """The options that apply to this kind of log, the report's own before those that it inherits."""
     apart = {*ReadOptions.model_fields, *_CHOSEN_APART}
     fields = [field for field in text_fields(ReportOptions) if field.path[0] not in apart]
     own = inspect.get_annotations(ReportOptions).keys() - {"seed"} | {"bound"}
-    return sorted((f for f in fields if _applies(f.path[0], report)), key=lambda field: field.path[0] not in own)
+    return sorted(
+        (f for f in fields if applies(f.path[0], report.log.kind)), key=lambda field: field.path[0] not in own
+    )
 
 
 def _leads(report: Report) -> dict[str, str]:
     """The titles of the fits that could lead, by "model method"; also of those that were not run since they sample."""
-    fits = list(report.fits) if _applies("model", report) else []
+    fits = list(report.fits) if applies("model", report.log.kind) else []
     if not report.trend:
-        return {f"{fit.model} {fit.method}": title_of(fit.model) for fit in fits}
+        return {
+            f"{fit.model} {fit.method}": title_of(fit.model) + ", given shape" * (fit.method == "fixed") for fit in fits
+        }
     fits += [dataclasses.replace(fit, method="bayes") for fit in fits if fit.model in COORDINATES]
     return {f"{fit.model} {fit.method}": fit_title(fit) for fit in fits}
 

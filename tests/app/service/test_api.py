@@ -56,3 +56,13 @@ def test_the_body_may_be_the_file_itself(client):
 def test_the_openapi_document_lists_every_analysis(client):
     paths = client.get("/api/v1/openapi.json").json["paths"]
     assert {f"/api/v1/{name}" for name in [*ANALYSES, "report", "inspect", "health"]} <= set(paths)
+
+
+def test_a_component_may_be_a_kept_report(client):
+    kept = client.post("/api/v1/reports", data=log("trials,failures\n200,3\n")).json["id"]
+
+    def system(component):
+        return client.post("/api/v1/system", json={"components": {"valve": component}, "structure": "valve"}).json
+
+    assert system({"report": kept})["probability"] == system({"failures": 3, "trials": 200})["probability"]
+    assert system({"report": "gone\0"})["option"] == "components.valve.report"
