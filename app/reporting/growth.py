@@ -1,6 +1,6 @@
 """The report on a log over time: one system's failure times, counts by period, or a fleet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from failfit.app.reporting.document import LogSummary, Provenance, Report
 from failfit.app.reporting.fitting import Fitted, fit_all, fit_settings
@@ -12,7 +12,6 @@ from failfit.app.reporting.requirements import judge_growth, requirements_for
 from failfit.models.forecasting.forecasts import forecast_log
 from failfit.models.forecasting.results import Forecast
 from failfit.models.growth_models.catalogue import MODELS
-from failfit.models.growth_models.results import Fit
 from failfit.models.logs import GrowthLog, TimesLog
 from failfit.models.results import Estimate, Verdict
 from failfit.models.retrospective.looking_back import Retrospective, look_back
@@ -43,7 +42,10 @@ def _verdict(log: GrowthLog, fitted: Fitted, mtbf: Estimate, say: Phrases) -> Ve
     return Verdict(trend.code, text)
 
 
-def _cautions(log: GrowthLog, fits: Sequence[Fit], lead: Fit, say: Phrases) -> Iterator[str]:
+def _cautions(log: GrowthLog, fitted: Fitted, say: Phrases) -> Iterator[str]:
+    fits, lead, trend = fitted.fits, fitted.lead, fitted.trend
+    if trend.code == "no_trend_shown" and any(test.p_value <= 2 * say.tail for test in trend.tests):
+        yield "The two trend tests disagree: Laplace's, which weighs late failures more, does find a change."
     if 0 < log.total_failures < _FEW_FAILURES:
         yield f"With only {count(log.total_failures, 'failure')}, quote the interval rather than the single figure."
     if lead.sampling:
@@ -115,7 +117,7 @@ def growth_report(log: GrowthLog, options: ReportOptions, summary: LogSummary, p
         fits=fitted.fits,
         forecast=_forecast(log, options),
         observed=observed(log, options.tails),
-        cautions=(*_cautions(log, fitted.fits, lead, say), *_since_the_change(retrospective, say)),
+        cautions=(*_cautions(log, fitted, say), *_since_the_change(retrospective, say)),
         assumptions=(MODELS[lead.model].idea, *_ASSUMPTIONS, *([_FLEET] if log.kind == "fleet" else [])),
         provenance=provenance,
     )

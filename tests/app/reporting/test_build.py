@@ -91,3 +91,9 @@ def test_a_one_sided_bound_does_not_hide_the_winner():
 def test_options_that_would_be_ignored_are_refused(name, options, message):
     with pytest.raises(InputError, match=message):
         report(sample(name), **options)
+
+
+def test_trend_tests_that_disagree_are_not_folded_away():
+    found = report(sample("ntds"))
+    assert found.verdict.code == "no_trend_shown"
+    assert "trend tests disagree" in found.cautions[0]
