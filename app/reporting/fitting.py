@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from failfit.app.reporting.document import Recommendation
@@ -78,19 +79,29 @@ def fit_all(log: GrowthLog, options: ReportOptions, settings: FitSettings) -> Fi
     return Fitted(direction, tuple(fits), recommended)
 
 
+def _doubters(fitted: Fitted) -> Iterator[Fit]:
+    """Duane's model, and the geometric one if it sees the rate rise, unless the log rules them out."""
+    best = fitted.lead.aic
+    for fit in fitted.fits:
+        rising = fit.model == "geometric" and "ratio" in fit.parameters and (fit.parameters["ratio"].value or 0) > 1
+        possible = best is not None and fit.aic is not None and fit.aic < best + CLEAR_AIC
+        if possible and (fit.model == "duane" or rising):
+            yield fit
+
+
 def rate_bound(log: GrowthLog, options: ReportOptions, fitted: Fitted | None = None) -> tuple[float, str]:
     """The one-sided upper bound on the rate now, and the model that gives it.
 
     A model picked from the log itself flatters it: slight wear reads as a constant rate, and a lucky last gap as the
-    end of the faults. So unless the user chose the model, Duane's has a say wherever the log does not rule it out.
+    end of the faults. So unless the user chose the model, the most cautious of a few has the last word.
     """
     lean = dataclasses.replace(fit_settings(options), curves=False, goodness_of_fit=False, target_mtbf=None)
     fitted = fitted or fit_all(log, options, dataclasses.replace(lean, intervals=False))
-    lead, duane, one_sided = fitted.lead, fitted.of("duane"), Tails.of(options.confidence, "upper")
+    one_sided = dataclasses.replace(lean, tails=Tails.of(options.confidence, "upper"))
 
     def bound(fit: Fit) -> tuple[float, str]:
-        mtbf = fit_log(log, fit.model, fit.method, dataclasses.replace(lean, tails=one_sided)).mtbf
+        mtbf = fit_log(log, fit.model, fit.method, one_sided).mtbf
         return 1 / mtbf.lower if mtbf and mtbf.lower else math.inf, fit.model
 
-    possible = duane.aic is not None and lead.aic is not None and duane.aic < lead.aic + CLEAR_AIC
-    return max(bound(lead), bound(duane)) if possible and lead.model != options.model else bound(lead)
+    doubters = () if fitted.lead.model == options.model else _doubters(fitted)
+    return max(bound(fit) for fit in (fitted.lead, *doubters))

@@ -9,6 +9,7 @@ from failfit.app.reporting.phrases import Phrases
 from failfit.models.errors import InputError
 from failfit.models.evidence import evidence_by_group, total_evidence
 from failfit.models.gate import Judgement, Requirement, clean_testing, least_extension, upper_bound
+from failfit.models.growth_models.catalogue import MODELS
 from failfit.models.logs import CountsLog, FleetLog, GroupsLog, GrowthLog, Log, TimesLog, TrialsLog
 from failfit.models.results import Verdict, finite
 from failfit.models.wording import count, number, percent
@@ -83,7 +84,7 @@ def judge_growth(
     # Sampling each trial extension would take minutes, so the test time still needed comes from the likelihood.
     quick = options.model_copy(update={"method": None}) if options.samples else options
     where = " on each system" if isinstance(log, FleetLog) else ""
-    basis = "" if model == fitted.lead.model else " by Duane's model, which the log does not rule out"
+    basis = "" if model == fitted.lead.model else f" by the model {MODELS[model].title}, which the log allows"
 
     def enough(requirement: Requirement, time: float) -> bool:
         return requirement.shown_by(rate_bound(_extended(log, time), quick)[0])
