@@ -1,5 +1,6 @@
 """10,000 logs of 50 failures, by Crow-AMSAA and Goel-Okumoto."""
 
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -36,7 +37,12 @@ def batches() -> Iterator[Row]:
 
     found, theirs = ours(bounds=False), loop()
     assert np.allclose(found.mtbf[::2].to_numpy(float), theirs[:, 0], rtol=1e-9)
-    assert np.allclose(found.log_likelihood[1::2].to_numpy(float), theirs[:, 1], atol=0.1)
+    short = found.log_likelihood[1::2].to_numpy(float) - theirs[:, 1]  # pysrat's iteration stops short of the peak
+    assert short.min() > -1e-9
+    print(
+        f"pysrat's log-likelihood is lower by {np.median(short):.4f} (median), {short.max():.2f} at most",
+        file=sys.stderr,
+    )
     mine, other = best_times(partial(ours, bounds=False, workers=1), loop, rounds=3)
     yield Row("10,000 logs, point fits, one core", mine, "a loop over reliability and pysrat", other, 10)
 

@@ -26,6 +26,7 @@ from failfit.models.poisson import rate_bounds
 from failfit.models.results import Estimate, Floats
 from failfit.models.tails import Tails
 
+_MOST_SECANT_STEPS = 20
 _NOTES: dict[Status, tuple[str, ...]] = {
     "ok": (),
     "no_growth": (NO_GROWTH_NOTE,),
@@ -63,7 +64,34 @@ def _mean_fixes(log: TimesLog) -> float:
     return (float(fixes @ log.intervals) + log.total_failures * log.quiet_time) / log.end
 
 
+def _share_by_digamma(failures: int, mean: float) -> float | None:
+    """The peak from Σ 1/(N − i) = n/(N − R), by secant steps in ln(N − n + 1), without a pass over the log.
+
+    None near the model's edges: at N = n, and past N = 30n, where the difference of digammas loses digits.
+    """
+
+    def miss(log_left: float) -> float:
+        left = math.exp(log_left)
+        return failures / float(special.digamma(left + failures) - special.digamma(left)) - (left + failures - 1 - mean)
+
+    most = math.log(29 * failures)
+    last, point = math.log(failures / 4), math.log(failures / 2)
+    last_miss = miss(last)
+    for _ in range(_MOST_SECANT_STEPS):
+        if (missed := miss(point)) == last_miss:
+            return None
+        step = missed * (point - last) / (missed - last_miss)
+        last, last_miss, point = point, missed, point - step
+        if not 0 < point < most:
+            return None
+        if abs(step) < 1e-9:  # convergence is faster than linear, so what is left is far smaller
+            return 1 / (math.exp(point) + failures - 1)
+    return None
+
+
 def _likeliest_share(failures: int, mean: float) -> float:
+    if share := _share_by_digamma(failures, mean):
+        return share
     fixes, counts = fix_counts(failures)
     pulls = (mean - fixes) * counts
 
@@ -197,7 +225,11 @@ def _point_fit(log: TimesLog, mean_fixes: float, share: float) -> Fit:
     """The closed form at a peak inside the model: φ = n/(T·(N − R))."""
     failures, faults = log.total_failures, 1 / share
     per_fault = failures / log.end / (faults - mean_fixes)
-    height = failures * (math.log(per_fault) - 1) + float(np.add.reduce(np.log(faults - np.arange(failures))))
+    if faults < 30 * failures:
+        height = math.lgamma(faults + 1) - math.lgamma(faults - failures + 1)
+    else:
+        height = float(np.log(faults - np.arange(failures)).sum())
+    height += failures * (math.log(per_fault) - 1)
     return Fit(
         STEPS.name,
         "mle",
