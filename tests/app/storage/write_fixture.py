@@ -31,7 +31,7 @@ def fill(client):
     log = send("reports", GAPS, "rig.csv", end="500")["log"]
     more = {"rows": [{"interval": 400}], "end": 1000}
     client.post(f"/api/v1/logs/{log}/versions", json=more, headers={"Idempotency-Key": "run-1"})
-    for name in ("two-designs", "pumps"):
+    for name in ("two-designs", "pumps", "bearings"):
         send("reports", find_sample(name).data, f"{name}.csv")
     job = client.post("/api/v1/jobs/rate", json={"failures": 5, "exposure": 12000}).location
     while not client.get(job).json["finished_at"]:
