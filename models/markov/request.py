@@ -3,9 +3,10 @@
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from failfit.models.errors import InputError
+from failfit.models.errors import AmbiguousInputError, InputError
 from failfit.models.markov.chain import Mask
 from failfit.models.requests import SMALLEST, NonNegative, Positive, PositiveCount, Probability, Request
 from failfit.models.results import Floats
@@ -21,6 +22,16 @@ class Model(NamedTuple):
     rates: Floats
     down: Mask
     start: Floats
+
+
+def _only_start(names: list[str], rates: Floats, down: NDArray[np.bool_]) -> str:
+    """Never the first as written: JSON objects have no order, and many clients sort them."""
+    for possible in (~down, ~down & ~rates.any(axis=0)):
+        if possible.sum() == 1:
+            return names[int(possible.argmax())]
+    choices = [name for name, is_down in zip(names, down, strict=True) if not is_down]
+    detail = "Several states could be the one at time 0. Name it with `start`."
+    raise AmbiguousInputError(detail, option="start", choices=choices)
 
 
 class AvailabilityRequest(Request):
@@ -42,7 +53,7 @@ class AvailabilityRequest(Request):
         default_factory=dict, description="For each state, the rate of passing to each other state."
     )
     start: Name | dict[Name, Probability] | None = Field(
-        default=None, description="The state at time 0 (default: the first), or each state's probability."
+        default=None, description="The state at time 0, or each state's probability then."
     )
     service_interval: Positive | None = Field(
         default=None, description="A service this often puts it back to the start."
@@ -96,13 +107,15 @@ class AvailabilityRequest(Request):
                 if 0 < rate < SMALLEST:
                     refuse(place, f"a rate should be 0 or at least {SMALLEST:g}.")
                 leaving[number_of(target, place)] = rate
-        given = self.start if isinstance(self.start, dict) else {self.start or next(iter(states)): 1.0}
-        for name, probability in given.items():
-            start[number_of(name, "start")] = probability
-        check_total("start", given.values())
         down = np.array([condition == "down" for condition in states.values()])
         if down.all() or not down.any():
             refuse("states", "at least one state must be `up` and one `down`. Mark them so.")
+        given = (
+            self.start if isinstance(self.start, dict) else {self.start or _only_start(list(states), rates, down): 1.0}
+        )
+        for name, probability in given.items():
+            start[number_of(name, "start")] = probability
+        check_total("start", given.values())
         if self.service_interval and start[down].any():
             refuse(
                 "start", "a service puts the system back to its start, which must then be `up`. Choose such a state."

@@ -21,7 +21,8 @@ def test_every_analysis_answers_alike(entry, run):
         for part in (flag(name), given if isinstance(given, str) else json.dumps(given))
     ]
     expected = entry.analysis(**entry.example).to_dict()
-    assert create_app().test_client().post(f"/api/v1/{entry.name}", json=entry.example).json == expected
+    as_written = json.dumps(entry.example)  # the client's `json=` would sort the names, and with them a result's rows
+    assert create_app().test_client().post(f"/api/v1/{entry.name}", data=as_written).json == expected
     assert json.loads(run(entry.name, *flags, "--json").stdout) == expected
     assert json.loads(run(entry.name, "-", "--json", input=json.dumps(entry.example)).stdout) == expected
     plain = run(entry.name, "--example")

@@ -59,7 +59,7 @@ def test_what_an_earlier_release_kept_still_opens(fixture, make_client, tmp_path
     assert (resumed["failures"], resumed["exposure"]) == (6, 1000)
 
     _, *reports = client.get("/api/v1/reports").json["items"]
-    assert [report["name"] for report in reports] == ["pumps.csv", "two-designs.csv", "rig.csv"]
+    assert [report["name"] for report in reports] == ["bearings.csv", "pumps.csv", "two-designs.csv", "rig.csv"]
     for report in reports:
         assert client.get(f"/reports/{report['id']}").status_code == 200
         assert client.get(f"/api/v1/reports/{report['id']}/download").json["verdict"] == report["verdict"]

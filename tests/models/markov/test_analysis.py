@@ -97,6 +97,7 @@ def test_stiff_chains_keep_every_states_digits(seed):
     result = availability(
         states={f"s{i}": "up" if i < 4 else "down" for i in range(size)},
         rates={f"s{i}": {f"s{j}": rate for j, rate in enumerate(row)} for i, row in enumerate(rates.tolist())},
+        start="s0",
         time=time,
     )
     with mpmath.workdps(120):
@@ -139,3 +140,11 @@ def test_errors_name_the_place(options, place, words):
         availability(**options)
     assert caught.value.option == place
     assert words in caught.value.detail
+
+
+def test_the_order_of_the_states_does_not_choose_the_start():
+    states, rates = {"worn": "up", "failed": "down", "new": "up"}, {"new": {"worn": 2}, "worn": {"failed": 5}}
+    assert availability(states=states, rates=rates).mttf.value == close(1 / 2 + 1 / 5)
+    with pytest.raises(InputError, match="Name it with `start`") as caught:
+        availability(states=states, rates=rates | {"failed": {"new": 1}})
+    assert (caught.value.code, caught.value.choices) == ("ambiguous_input", ("worn", "new"))
