@@ -111,10 +111,14 @@ def input_error(error: ValidationError, request: type[BaseModel]) -> InputError:
     cause = findings[0].get("ctx", {}).get("error")
     place = _place(findings[0])
     if isinstance(cause, InputError):
-        if place:
-            cause.args = (detail := f"In `{place}`: {cause.detail}",)
-            cause.detail, cause.option = detail, f"{place}.{cause.option}" if cause.option else place
-        return cause
+        # A new error: raised again, the cause would hold `error` as its context, and that cycle cannot be pickled.
+        return type(cause)(
+            f"In `{place}`: {cause.detail}" if place else cause.detail,
+            row=cause.row,
+            column=cause.column,
+            option=".".join(filter(None, (place, cause.option))) or None,
+            choices=cause.choices,
+        )
     return InputError(" ".join(_sentence(finding, request) for finding in findings[:3]), option=place or None)
 
 

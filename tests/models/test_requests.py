@@ -31,6 +31,8 @@ def test_bad_options_are_named(options, message):
 
 
 def test_an_error_in_a_part_names_the_part():
+    import distributed  # noqa: F401 (it makes exceptions pickle with their whole chain)
+
     with pytest.raises(InputError, match="In `b`: `failures`") as caught:
         compare(a={"failures": 1, "trials": 2}, b={"failures": 3, "trials": 2})
     assert pickle.loads(pickle.dumps(caught.value)).to_dict()["option"] == "b.failures"
