@@ -13,6 +13,11 @@ from failfit.models.results import Estimate
 from failfit.models.tails import Tails
 
 
+def check_one_measure(trials: int | None, exposure: float | None) -> None:
+    if (trials is None) == (exposure is None):
+        raise InputError("Give either `trials` (pass/fail) or `exposure` (operating time), and not both.")
+
+
 class Evidence(Request):
     """Failures with either the trials or the exposure they occurred in."""
 
@@ -23,8 +28,7 @@ class Evidence(Request):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.trials is None) == (self.exposure is None):
-            raise InputError("Give either `trials` (pass/fail) or `exposure` (operating time), and not both.")
+        check_one_measure(self.trials, self.exposure)
         if self.trials is not None:
             check_trials(self.failures, self.trials)
         return self

@@ -104,6 +104,14 @@ class Verdict(Result):
 
 
 @dataclass(frozen=True)
+class Line(Result):
+    """Values without a band."""
+
+    x: Points
+    value: Points
+
+
+@dataclass(frozen=True)
 class Curve(Result):
     """Values with a pointwise band. None (null) is unbounded."""
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from failfit.app.charts.layers import BLUE, GREY, VERMILION, Axis, Plot, Spec
-from failfit.models.forecasting.results import Line
+from failfit.models.results import Line
 
 
 def survival_chart(curve: Line, *, time: str, mission_time: float | None) -> Spec:

@@ -39,10 +39,14 @@ def _precise(amount: float) -> str:
     )
 
 
+def _certain(estimate: Estimate) -> bool:
+    """Whether there is no interval to show."""
+    return estimate.lower == estimate.upper == estimate.value or estimate.method == "none"
+
+
 def _cell(item: Any) -> str:
     if isinstance(item, Estimate):
-        certain = item.lower == item.upper == item.value or item.method == "none"
-        return value(item, _precise) + ("" if certain else f" ({span(item, _precise, from_zero=True)})")
+        return value(item, _precise) + ("" if _certain(item) else f" ({span(item, _precise, from_zero=True)})")
     if isinstance(item, Verdict):
         return item.text
     if isinstance(item, bool):
@@ -102,9 +106,8 @@ def present_result(entry: Entry, result: Result, confidence: float | None = None
     figures, rows, lists = [], [], []
     for name, item in _leaves({name: item for name, item in parts.items() if name not in _SAID_ELSEWHERE}):
         if isinstance(item, Estimate) and "." not in name:
-            certain = item.lower == item.upper == item.value or item.method == "none"
             how = f"{item.method}, exact" if item.exact and "exact" not in item.method else item.method
-            detail = "" if certain else f"{span(item, _precise, from_zero=True)}{level} ({how})"
+            detail = "" if _certain(item) else f"{span(item, _precise, from_zero=True)}{level} ({how})"
             figures.append(Figure(title_of(name), value(item, _precise), detail))
         elif isinstance(item, tuple) and (_parts(item[0]) or isinstance(item[0], tuple)):
             lists.append(

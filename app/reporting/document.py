@@ -19,7 +19,7 @@ from failfit.models.growth_models.results import Fit, Trend
 from failfit.models.lifetimes.results import Life
 from failfit.models.logs import Kind, Terminated
 from failfit.models.posteriors.results import Posterior
-from failfit.models.results import Curve, Estimate, Points, Result, Verdict
+from failfit.models.results import Curve, Estimate, Line, Result, Verdict
 from failfit.models.retrospective.looking_back import Retrospective
 
 SCHEMA_VERSION = 1
@@ -59,12 +59,6 @@ class Recommendation(Result):
 
 
 @dataclass(frozen=True)
-class Series(Result):
-    x: Points
-    value: Points
-
-
-@dataclass(frozen=True)
 class Observed(Result):
     """The log as the charts draw it, at most 500 points a series.
 
@@ -73,8 +67,8 @@ class Observed(Result):
     adds their band.
     """
 
-    cumulative_failures: Series
-    gaps: Series
+    cumulative_failures: Line
+    gaps: Line
     gaps_averaged: bool
     mean_cumulative: Curve | None = None
 

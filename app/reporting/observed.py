@@ -2,27 +2,27 @@
 
 import numpy as np
 
-from failfit.app.reporting.document import Observed, Series
+from failfit.app.reporting.document import Observed
 from failfit.models.growth_models.mean_cumulative import mean_cumulative
 from failfit.models.logs import CountsLog, FleetLog, GrowthLog
-from failfit.models.results import MAX_CURVE_POINTS, Floats, Integers, points, thinned
+from failfit.models.results import MAX_CURVE_POINTS, Floats, Integers, Line, points, thinned
 from failfit.models.retrospective.cells import exposure_by
 from failfit.models.tails import Tails
 
 _FLEET_STRETCHES = 30
 
 
-def _gaps(x: Floats, exposure: Floats, failures: Integers, most: int = MAX_CURVE_POINTS) -> Series:
+def _gaps(x: Floats, exposure: Floats, failures: Integers, most: int = MAX_CURVE_POINTS) -> Line:
     """Exposure per failure between points of the running totals; a stretch without failures joins the next."""
     rising = np.flatnonzero(np.diff(failures, prepend=0))
     kept = rising[thinned(rising.size + 1, most + 1)[1:] - 1]
-    return Series(points(x[kept]), points(np.diff(exposure[kept], prepend=0) / np.diff(failures[kept], prepend=0)))
+    return Line(points(x[kept]), points(np.diff(exposure[kept], prepend=0) / np.diff(failures[kept], prepend=0)))
 
 
 def _fleet(log: FleetLog, tails: Tails) -> Observed:
     gaps = _gaps(log.times, exposure_by(log, log.times), np.arange(1, log.times.size + 1), _FLEET_STRETCHES)
     curve = mean_cumulative(log, tails)
-    return Observed(Series(curve.x, curve.value), gaps, log.total_failures > _FLEET_STRETCHES, curve)
+    return Observed(Line(curve.x, curve.value), gaps, log.total_failures > _FLEET_STRETCHES, curve)
 
 
 def observed(log: GrowthLog, tails: Tails) -> Observed:
@@ -31,5 +31,5 @@ def observed(log: GrowthLog, tails: Tails) -> Observed:
     counted = isinstance(log, CountsLog)
     failures = np.cumsum(log.counts) if isinstance(log, CountsLog) else np.arange(1, log.times.size + 1)
     kept = thinned(failures.size)
-    cumulative = Series(points(log.times[kept]), points(failures[kept]))
+    cumulative = Line(points(log.times[kept]), points(failures[kept]))
     return Observed(cumulative, _gaps(log.times, log.times, failures), counted or failures.size > MAX_CURVE_POINTS)

@@ -8,7 +8,7 @@ from failfit.models.errors import InputError, TooLargeError
 from failfit.models.forecasting.forecasters import MIXTURE, NAMES
 from failfit.models.forecasting.forecasts import forecast_log
 from failfit.models.forecasting.results import Forecast
-from failfit.models.growth_models.analysis import Alpha, LogRequest
+from failfit.models.growth_models.analysis import Alpha, LogRequest, check_alpha
 from failfit.models.growth_models.model import FitSettings
 from failfit.models.logs import TimesLog
 from failfit.models.requests import LARGEST, Numbers, Positive, PositiveCount, analysis
@@ -37,10 +37,7 @@ class ForecastRequest(LogRequest):
 
     @model_validator(mode="after")
     def _method_can_forecast(self) -> Self:
-        if self.alpha is not None and (self.model != "duane" or self.method not in (None, "fixed")):
-            raise InputError(
-                "`alpha` is only for the model `duane` with the method `fixed`. Remove it.", option="alpha"
-            )
+        check_alpha(self.alpha, self.model, self.method)
         if self.alpha is None and self.method not in (None, "mle"):
             raise InputError(
                 "Forecasts use the method `mle`, or `fixed` with the model `duane` and an `alpha`. Remove `method`.",

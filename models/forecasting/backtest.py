@@ -9,11 +9,11 @@ from scipy import special
 
 from failfit.models.forecasting.forecasters import MIXTURE, Forecaster, yardstick
 from failfit.models.forecasting.history import History
-from failfit.models.forecasting.results import Backtest, Line, Score, Step
+from failfit.models.forecasting.results import Backtest, Score, Step
 from failfit.models.growth_models.catalogue import MODELS
 from failfit.models.logs import TimesLog
 from failfit.models.progress import announce
-from failfit.models.results import Floats, Integers, Verdict, finite, points, thinned
+from failfit.models.results import Floats, Integers, Line, Verdict, finite, points, thinned
 from failfit.models.tails import Tails
 from failfit.models.wording import count, number
 

@@ -11,10 +11,10 @@ from failfit.models.forecasting.backtest import FEWEST_STEPS, Scoring, chosen_fa
 from failfit.models.forecasting.forecasters import MIXTURE, NAIVE_WINDOW, NAMES, Forecaster
 from failfit.models.forecasting.history import MOST_SUMMED, History
 from failfit.models.forecasting.laws import Law, Prediction, quantiles
-from failfit.models.forecasting.results import Forecast, Line, Score, Weight
+from failfit.models.forecasting.results import Forecast, Score, Weight
 from failfit.models.logs import TimesLog
 from failfit.models.requests import DEFAULT_CONFIDENCE
-from failfit.models.results import MAX_CURVE_POINTS, Estimate, Floats, finite, points
+from failfit.models.results import MAX_CURVE_POINTS, Estimate, Floats, Line, finite, points
 from failfit.models.tails import Bound, Tails
 from failfit.models.wording import count, listing, number, percent
 

@@ -2,13 +2,7 @@
 
 from dataclasses import dataclass
 
-from failfit.models.results import Estimate, Points, Result, Verdict
-
-
-@dataclass(frozen=True)
-class Line(Result):
-    x: Points
-    value: Points
+from failfit.models.results import Estimate, Line, Points, Result, Verdict
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,11 @@ from failfit.models.requests import (
 Alpha = Annotated[Number, Field(ge=-10, lt=1)]
 
 
+def check_alpha(alpha: float | None, model: str, method: str | None) -> None:
+    if alpha is not None and (model != "duane" or method not in (None, "fixed")):
+        raise InputError("`alpha` is only for the model `duane` with the method `fixed`. Remove it.", option="alpha")
+
+
 class LogRequest(IntervalRequest):
     """A request that carries one system's failures, which it offers as a checked `log`."""
 
@@ -65,10 +70,7 @@ class GrowthRequest(LogRequest, GrowthSamplingOptions):
     def _options_are_used(self) -> Self:
         if self.prior and self.method != "bayes":
             raise InputError("`prior` is only for the method `bayes`. Set `method`, or remove it.", option="prior")
-        if self.alpha is not None and (self.model != "duane" or self.method not in (None, "fixed")):
-            raise InputError(
-                "`alpha` is only for the model `duane` with the method `fixed`. Remove it.", option="alpha"
-            )
+        check_alpha(self.alpha, self.model, self.method)
         return self
 
 

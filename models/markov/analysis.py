@@ -9,8 +9,7 @@ import numpy as np
 from failfit.models.markov.chain import log_long_run, mean_time_to, passage, stopped_in
 from failfit.models.markov.request import AvailabilityRequest, Model
 from failfit.models.requests import analysis
-from failfit.models.results import Estimate, Floats, Result, Verdict, known, points
-from failfit.models.systems.results import Line
+from failfit.models.results import Estimate, Floats, Line, Result, Verdict, known, points
 from failfit.models.wording import number, percent
 
 _CURVE_STEPS = 100

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from failfit.models.bayes.options import PoolingOptions
 from failfit.models.binomial import check_trials
 from failfit.models.errors import InputError
-from failfit.models.evidence import Evidence
+from failfit.models.evidence import Evidence, check_one_measure
 from failfit.models.posteriors.conjugate import Prior, conjugate_posterior
 from failfit.models.posteriors.results import Posterior
 from failfit.models.requests import DEFAULT_SEED, Count, IntervalRequest, NonNegative, Seed, analysis
@@ -40,8 +40,7 @@ class PosteriorRequest(PoolingOptions, IntervalRequest):
     def _check_single(self) -> None:
         if self.failures is None:
             raise InputError("`failures` is required; add it, or give `groups`.", option="failures")
-        if (self.trials is None) == (self.exposure is None):
-            raise InputError("Give either `trials` (pass/fail) or `exposure` (operating time), and not both.")
+        check_one_measure(self.trials, self.exposure)
         if self.hyperprior:
             raise InputError("`hyperprior` is for `groups`. For a single group, give `prior`.", option="hyperprior")
         if self.trials is not None:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from failfit.models.results import Floats, finite, points
+from failfit.models.results import Floats, Line, finite, points
 from failfit.models.systems.cut_sets import CutSets
 from failfit.models.systems.laws import Block
 from failfit.models.systems.logic import Logic, name_of
-from failfit.models.systems.results import CutSet, Importance, Line
+from failfit.models.systems.results import CutSet, Importance
 
 MAX_CUT_SETS = 100
 _COUNTABLE = 1e308

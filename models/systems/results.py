@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from failfit.models.results import Curve, Estimate, Points, Result, Verdict
+from failfit.models.results import Curve, Estimate, Line, Result, Verdict
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,6 @@ class StructureComparison(Result):
     posterior_a_better: float
     posterior_at_least: float
     posterior_at_most: float
-
-
-@dataclass(frozen=True)
-class Line(Result):
-    x: Points
-    value: Points
 
 
 @dataclass(frozen=True)
