@@ -49,6 +49,7 @@ class Attempt:
     outcome: str
     bare: bool = True
     in_teardown: bool = False
+    stated: bool = False  # whether an attribute gives the outcome
 
 
 @dataclass
@@ -96,8 +97,8 @@ class Report:
             self._suites[0].totals = attributes
         elif self.format == "junit" and parent == "testcase" and (case := self._cases[-1]):
             self._mark(case, tag, attributes.get("message", ""))
-        elif parent == "test-case" and tag == "failure" and (case := self._cases[-1]) and case.outcome == "passed":
-            case.outcome = "failed"
+        elif parent == "test-case" and tag == "failure" and (case := self._cases[-1]) and not case.stated:
+            case.outcome = "failed"  # beside a result it says nothing: pytest-nunit writes one in every test case
         elif self.format == "junit" and parent == "testsuite" and tag in ("error", "failure"):
             self._suite_failed(self._suites[-1], 1)
 
@@ -131,7 +132,8 @@ class Report:
         )
         if self._cases:  # the rows of a data-driven test stand for it
             self._cases[-1] = None
-        self._cases.append(Attempt(suite, name if owner in ("", name) else f"{owner}.{name}", outcome))
+        test = name if owner in ("", name) else f"{owner}.{name}"
+        self._cases.append(Attempt(suite, test, outcome, stated=bool(outcomes) or outcome != "passed"))
 
     def _mark(self, case: Attempt, tag: str, message: str) -> None:
         suite = self._suites[-1]

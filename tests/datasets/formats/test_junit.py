@@ -59,6 +59,22 @@ def test_reports_that_pytest_and_ctest_wrote():
     assert_holds(read(reports / "ctest.xml"), "trials", trials=[4], failures=[3])
 
 
+@pytest.mark.parametrize(
+    ("name", "trials", "failures"),
+    [
+        # NUnit 2.6: a pass, a failure, an exception, two rows of which one fails, a test that cannot run and one whose
+        # fixture fails; and an ignored and an inconclusive test.
+        ("nunit.xml", 7, 5),
+        # pytest-nunit, in NUnit 3's format: a pass, a failure, an error in a fixture, the two rows, and a skip.
+        ("pytest-nunit.xml", 5, 3),
+        # mocha-trx-reporter: two passes, a failure, a timeout, a test whose hook fails, and a skip.
+        ("mocha.trx", 5, 3),
+    ],
+)
+def test_reports_that_other_runners_wrote(name, trials, failures):
+    assert_holds(read(Path(__file__).with_name("reports") / name), "trials", trials=[trials], failures=[failures])
+
+
 def suite(cases, **totals):
     stated = " ".join(f'{name}="{value}"' for name, value in totals.items())
     return f'<testsuite name="s" {stated}>{cases}</testsuite>'.encode()
