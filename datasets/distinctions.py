@@ -374,7 +374,7 @@ def _dated_trials(survey: Survey, said: str | None) -> Fit:
     return LIKELY
 
 
-def is_dated(roles: Roles, survey: Survey) -> Fit:
+def _are_dated_failures(roles: Roles, survey: Survey) -> Fit:
     """A failure in each row, on its date."""
     if "date" in survey.given:
         return LIKELY
@@ -391,23 +391,43 @@ def is_dated(roles: Roles, survey: Survey) -> Fit:
         return _open(f"Beside {date} the table holds only numbers, so its rows may be measurements and no failures.")
     if _said(roles["date"]) == "date" and not marks and others[2:] and not survey.speaks_of_failures:
         return _open(f"Nothing says that the rows dated by {date} are failures.")
-    systems = [
-        one for one in survey.having("system") if one.repeats and len(one.levels) > 1 and one is not survey.split
-    ]
-    if systems and not survey.is_tracker:
-        return _open(f"The failures may be those of one plant, or of the several systems in {_title(systems[0])}.")
     return LIKELY
 
 
+def is_one_plant(roles: Roles, survey: Survey) -> Fit:
+    """Where the rows name their systems, pooling them is the second reading."""
+    fit = _are_dated_failures(roles, survey)
+    pooled = (
+        "date" in survey.given or survey.options.kind or not any(_are_systems(one, survey) for one in survey.claims)
+    )
+    return fit if pooled or fit != LIKELY else POSSIBLE
+
+
+def _are_systems(names: Profile, survey: Survey) -> bool:
+    """Whether a column plainly says which of several systems each row is about."""
+    return (
+        names in survey.having("system")
+        and names is not survey.split
+        and not survey.is_tracker
+        and _recur(names)
+        and "" not in names.column.distinct[0]
+    )
+
+
+def _recur(names: Profile) -> bool:
+    """Among many units, a name may recur by chance."""
+    return names.repeats and len(names.levels) > 1 and names.column.variety <= max(20, 0.8 * names.column.cells.size)
+
+
 def is_dated_fleet(roles: Roles, survey: Survey) -> Fit:
-    """Without rows that say when each system was observed, their failures may as well be pooled."""
     system = roles["system"]
     if _guessed("system", roles, survey):
         return _either(ends_each(system, roles))
     if "system" in survey.given or ((_ends(roles) or "fixes" in roles) and is_fleet(roles, survey) == LIKELY):
         return LIKELY
-    by_chance = system.column.variety > max(20, 0.8 * system.column.cells.size)
-    return POSSIBLE if system.repeats and len(system.levels) > 1 and not by_chance else NO
+    if _are_systems(system, survey) and not survey.options.kind:
+        return _are_dated_failures(roles, survey)
+    return POSSIBLE if _recur(system) else NO
 
 
 def is_dated_life(roles: Roles, survey: Survey) -> Fit:

@@ -2,11 +2,12 @@
 
 import functools
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from failfit.datasets.cells.states import State, state_of
 from failfit.datasets.spellings import ASIDES, SPELLINGS
+from failfit.datasets.table import NARROW_FORMS
+from failfit.datasets.translating import translations, words_of
 from failfit.models.core.units import known_unit
 
 _FAILURE = r"(failure|fault|defect|error|bug|incident|event|breakdown|crash)"
@@ -23,7 +24,7 @@ _VOCABULARY = {
     "interval": (
         rf"intervals?|intervall|gaps?|if|tbfs?|tbe|({_TIME}|intervals?)between({_FAILURES}|{_FAILURE})?"
         rf"|{_TIME}since(the)?(last|previous|prev|prior){_FAILURE}?|inter(failure|arrival|event)({_TIME}|intervals?)?"
-        rf"|({_FAILURE}|time)(intervals?|gaps?)|delta(t|time)?|dt|(ausfall|fehler|zeit)?(abstand|abstande)"
+        rf"|({_FAILURE}|time)(intervals?|gaps?){_TIME}?|delta(t|time)?|dt|(ausfall|fehler|zeit)?(abstand|abstande)"
         rf"|{_TIME}(zwischen(den)?(ausfallen|fehlern)|seit(dem)?letzte[mn](ausfall|fehler))|zwischenausfallzeit"
         r"|(period|interval)length"
     ),
@@ -137,6 +138,7 @@ _MARKS = {  # words that settle a hint wherever they stand
     "upper": "upper",
     "censor": "censor censoring",
     "start": "start started",
+    "interval": "between interarrival",
 }
 _UNIT_WITHIN = re.compile(_USE)
 _GERMAN = re.compile(
@@ -164,12 +166,6 @@ def _vocabulary() -> re.Pattern[str]:
     return re.compile("|".join(f"(?P<{term}>{form})" for term, form in _VOCABULARY.items()))
 
 
-def words_of(text: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
-    bare = "".join(letter for letter in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+|%", bare)
-
-
 def _term(words: list[str]) -> str | None:
     key = "".join(words)
     if key in _PLAIN:
@@ -181,7 +177,9 @@ def _term(words: list[str]) -> str | None:
 def _bracketed_unit(text: str) -> str | None:
     """The unit in "[h]" or "(CPU seconds)", with any word that qualifies it."""
     words = text.strip().removeprefix("in ").split()
-    unit = known_unit(words[-1]) if 0 < len(words) <= 3 else None
+    if not 0 < len(words) <= 3:
+        return None
+    unit = known_unit(words[-1]) or next((known_unit(one[0]) for one in translations(words_of(words[-1]))), None)
     return unit and " ".join([*words[:-1], unit])
 
 
@@ -191,6 +189,7 @@ def read_header(name: str) -> Header:
         return Header(None)
     if name == "#":
         return Header("number")
+    name = name.translate(NARROW_FORMS)
     name = re.sub(r" #\d+$|^fields\.|\.name$", "", name)  # a repeated header; Jira's nested fields
     remarks = _BRACKETS.findall(name)
     unit = next(filter(None, map(_bracketed_unit, remarks)), None)
@@ -203,6 +202,14 @@ def read_header(name: str) -> Header:
         words.insert(0, "cumulative")
     elif _term(words_of(name)) == "interval":  # "Time (since last failure)"
         words = words_of(name)
+    plain = _understood(words, name, unit, remarks)
+    if plain.term:
+        return plain
+    foreign = [_understood(english, name, unit, remarks) for english in translations(words)]
+    return next((one for one in foreign if one.term), next((one for one in foreign if one.hint or one.aside), plain))
+
+
+def _understood(words: list[str], name: str, unit: str | None, remarks: list[str]) -> Header:
     if term := _term(words):
         within = _UNIT_WITHIN.search("".join(words))
         return Header(term, unit or (known_unit(within[0]) if within else _unit_of_period(term, words)), _legend(name))

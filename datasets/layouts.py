@@ -258,7 +258,7 @@ LAYOUTS = (
         calendar.dated,
         {"date": _DATE},
         _DATED | {"fixes": "fixes", "event": "event status result", "failed": "failed", "quantity": "quantity"},
-        distinctions.is_dated,
+        distinctions.is_one_plant,
     ),
     # Times under a header such as "Day"
     Layout(

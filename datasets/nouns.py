@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from failfit.datasets.headers import words_of
 from failfit.datasets.kinds.reader import Reader
+from failfit.datasets.translating import words_of
 
 _THINGS = (
     "flight launch mission test run build job attempt demand shot inspection order shipment request sample specimen "

@@ -11,8 +11,9 @@ import numpy as np
 from failfit.datasets.cells.dates import is_date, is_serial
 from failfit.datasets.cells.numbers import is_number, rough_values
 from failfit.datasets.cells.states import NOT_FAILED, State, is_survivor, state_of, states_in
-from failfit.datasets.headers import AMOUNTS, read_header, words_of
+from failfit.datasets.headers import AMOUNTS, read_header
 from failfit.datasets.table import ENDLESS, MISSING, Column
+from failfit.datasets.translating import words_of
 from failfit.models.core.columns import LARGEST
 from failfit.models.core.errors import InputError
 from failfit.models.core.results import Floats

@@ -25,6 +25,8 @@ MOST_BAD_CELLS = 100
 MISSING = ("", "-", "–", "*", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None")
 """What tools write where a cell that may be empty is."""
 ENDLESS = ("inf", "Inf", "-inf", "-Inf", "infinity", "Infinity", "∞")
+NARROW_FORMS = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+"""From full-width letters, digits and brackets to the usual ones."""
 _BLANK = "is blank. Fill it in."
 
 

@@ -43,6 +43,7 @@ _ZONE = rf"(?: ?(?P<zone>{'|'.join(_ZONES)}))?(?: ?(?P<sign>[-+])(?P<east>00?)(?
 _DAY, _YEAR = r"(?P<day>00?)(?:st|nd|rd|th|\.)?", r"(?P<year>0000|00)"
 _DAYS = (
     r"(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
+    r"(?P<year>0000)[年년.] ?(?P<month>00?)[月월.] ?(?P<day>00?)[日일.]",
     r"(?P<first>00?)(?P<separator>[-/.]) ?(?P<middle>00?)(?P=separator) ?(?P<last>0000|00)",
     rf"{_DAY}(?:[-/ ]| de )?{_NAME},?(?:[-/ ]| de )?{_YEAR}",
     rf"{_NAME}[-/ ]{_DAY}(?:, ?|[-/ ]){_YEAR}",
@@ -53,6 +54,7 @@ _OTHERS = (
     rf"{_WEEKDAY}{_NAME} {_DAY}{_CLOCK}{_ZONE} (?P<year>0000)",
     rf"(?P<year>0000)(?P<month>00)(?P<day>00)[t_ ]?(?P<hour>00)(?P<minute>00)(?P<second>00){_ZONE}",
     r"(?P<year>0000)[-/](?P<month>00)",
+    r"(?P<year>0000)[年년] ?(?P<month>00?)[月월]",
     r"(?P<month>00?)/(?P<year>0000)",
     rf"{_NAME}[-/ ](?P<year>0000)",
     r"(?P<year>0000)[- ]?k?w ?(?P<week>00?)",

@@ -4,6 +4,7 @@ import codecs
 import re
 from typing import NamedTuple
 
+from failfit.datasets.translating import translations, words_of
 from failfit.models.core.errors import InputError
 
 _MARKS = (
@@ -17,7 +18,7 @@ _WESTERN = ("cp1252", "cp850", "mac_roman")
 _OTHER_SCRIPTS = ("cp1251", "cp1253", "cp932", "gb18030", "cp950", "cp949", "cp1255", "cp1256", "cp1252")
 _LIKELY = frozenset("äöüÄÖÜßéèàçñáíóúåøæ°µ€–’\u00a0")
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
-_SAMPLE = 2**16
+_SAMPLE, _MOST_WORDS = 2**16, 50
 
 
 class Text(NamedTuple):
@@ -83,11 +84,20 @@ def _wide(data: bytes) -> str | None:
     return None
 
 
+def _known_letters(words: list[bytes], page: str) -> int:
+    """How much of a text reads as the words of headers, in this code page."""
+    texts = (word.decode(page, errors="replace") for word in words)
+    return sum(len(text) for text in texts if text[1:] and "\ufffd" not in text and translations(words_of(text)))
+
+
 def _code_page(sample: bytes) -> str:
     words = [word for word in re.findall(rb"[@-\xff]+", sample) if not word.isascii()]
     letters = b"".join(words).translate(None, bytes(range(128)))
     # Western text has an accent here and there, too few for statistics; other scripts fill whole words.
     if len(letters) > 3 and 2 * len(letters) > sum(map(len, words)):
+        known = {page: _known_letters(words[:_MOST_WORDS], page) for page in _OTHER_SCRIPTS}
+        if max(known.values()) > 1:
+            return max(known, key=known.__getitem__)
         from charset_normalizer import from_bytes
 
         if best := from_bytes(b" ".join(words), cp_isolation=list(_OTHER_SCRIPTS)).best():

@@ -76,6 +76,13 @@ def _starts(reader: Reader, role: str, owner: Integers, ages: Floats, size: int)
 
 
 def by_date(reader: Reader) -> FleetLog:
+    if not (reader.options.kind or "system" in reader.options.columns) and (window := common_window(reader)):
+        reader.options = reader.options.changed_by(window)
+        stated = " ".join(f"{'from' if name == 'start' else 'until'} {date}" for name, date in window.items())
+        reader.note(
+            f"All systems in {reader.title('system')} were taken to be in service for as long as the log runs, "
+            f"{stated}. If they were watched for longer, set `start` and `end`."
+        )
     dates, failures = reader.dates(), failures_by_row(reader)
     calendar, moments = Calendar(reader, dates), dates.seconds
     names, owner = reader.labels("system")
@@ -93,6 +100,11 @@ def by_date(reader: Reader) -> FleetLog:
         reader.note(
             f"No start was given for {_some(names, unmarked)}, so each counts its age from its first row, "
             "which is not counted as a failure. Set `start`, or add a row with the event start."
+        )
+    if failures.all():
+        reader.note(
+            "The file names only systems that failed. If others ran without a failure, one system's MTBF is higher; "
+            "give each of them a row with the event end."
         )
     reader.origin, end = origins, calendar.end(float(origins.min()))
     ends = None if end is None else np.round(end - origins, 6) / calendar.unit_seconds

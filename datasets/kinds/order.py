@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from failfit.datasets.cells.dates import is_date, parse_option_date
-from failfit.datasets.headers import read_header, words_of
+from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.phases import phase_column, set_aside
 from failfit.datasets.kinds.reader import Reader
 from failfit.datasets.profiles import mostly
 from failfit.datasets.table import TEST_REPORTS, Column, distinct, natural_key, quoted
+from failfit.datasets.translating import words_of
 from failfit.models.core.errors import InputError
 from failfit.models.core.logs import Runs
 from failfit.models.core.results import Floats, Integers

@@ -18,7 +18,18 @@ from failfit.datasets.headers import is_german, read_header
 from failfit.datasets.kinds.outcomes import refuse_unknown
 from failfit.datasets.limits import Limits
 from failfit.datasets.options import DETAILS, DecimalMark, ReadOptions, SplitOptions
-from failfit.datasets.table import ENDLESS, MISSING, TEST_REPORTS, TEXT, Column, Mask, Table, distinct, quoted
+from failfit.datasets.table import (
+    ENDLESS,
+    MISSING,
+    NARROW_FORMS,
+    TEST_REPORTS,
+    TEXT,
+    Column,
+    Mask,
+    Table,
+    distinct,
+    quoted,
+)
 from failfit.models.core.columns import LARGEST, MAX_COUNT, SMALLEST
 from failfit.models.core.errors import AmbiguousInputError, InputError
 from failfit.models.core.logs import Kind
@@ -26,7 +37,6 @@ from failfit.models.core.results import Floats, Integers
 from failfit.models.core.units import factor, known_unit
 from failfit.models.core.wording import count, listing
 
-_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width letters and digits
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")  # left in by a terminal
 _NOT_AN_AMOUNT = re.compile(r"vers|rev|release|build|firmware|id\b|no\b|nr\b|code|dat|section|step", re.IGNORECASE)
 _MOST_DETAILS = 500
@@ -296,7 +306,7 @@ class Reader:
     def _labels(self, column: Column) -> tuple[list[str], Integers]:
         texts, places = column.distinct
         texts = [unicodedata.normalize("NFC", " ".join(_COLOUR.sub("", text).split())) for text in texts]
-        keys, merged = distinct([text.casefold().translate(_NARROW) for text in texts])
+        keys, merged = distinct([text.casefold().translate(NARROW_FORMS) for text in texts])
         names = [texts[first] for first in np.unique(merged, return_index=True)[1].tolist()]
         if len(keys) < len(set(texts)):
             odd = next(place for place, text in enumerate(texts) if text != names[merged[place]])

@@ -7,10 +7,11 @@ import numpy as np
 
 from failfit.datasets.cells.dates import is_date, is_serial
 from failfit.datasets.cells.numbers import is_number
-from failfit.datasets.headers import read_header, words_of
+from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.reader import Reader
 from failfit.datasets.profiles import mostly
 from failfit.datasets.table import MISSING, Column, Mask, quoted
+from failfit.datasets.translating import translations, words_of
 from failfit.models.core.errors import InputError
 from failfit.models.core.results import Floats, Integers
 from failfit.models.core.units import DAY, SECONDS, factor, known_unit
@@ -42,7 +43,8 @@ class Repairs(NamedTuple):
 
 
 def _words(column: Column) -> str:
-    return " ".join(words_of(column.name))
+    words = words_of(column.name)
+    return " / ".join(" ".join(one) for one in (words, *translations(words)))
 
 
 def _says(column: Column, pattern: re.Pattern[str]) -> bool:

@@ -59,6 +59,12 @@ def gist(log):
         ("Date,Area,Shift,Cause / 2024-01-01,a,x,seal / 2024-01-05,b,y,fan", ("times", 1, 4)),
         ("timestamp,breakdown_datetime / 2024-02-01,2024-01-01 / 2024-02-02,2024-01-09", ("times", 1, 8)),
         ("login,ok / logout,ok", ("trials", 0, 2)),
+        ("검사수,불량수 / 200,5 / 200,7", ("trials", 12, 400)),
+        ("Horas de funcionamiento,Cantidad de fallas,Equipo / 900,3,a / 100,1,b", ("exposures", 4, 1000)),
+        ("Дата отказа,Причина / 2024-01-01,a / 2024-01-05,b", ("times", 1, 4)),
+        ("発生日時,原因 / 2024年1月1日 10:00,a / 2024年1月5日 22:00,b", ("times", 1, 4.5)),
+        ("Days between outages / 3 / 8 / 9", ("times", 3, 20)),
+        ("Failure interval time / 3 / 8 / 9", ("times", 3, 20)),
         (
             "Year,Date event began,Date of restoration / 2014,2014-06-01,2014-06-03 / 2014,2014-06-11,2014-06-12",
             ("times", 1, 10),
@@ -88,7 +94,6 @@ def test_a_reading_that_clearly_leads_needs_no_question(lines, right):
         ("time,note / 10,seal / 30, / 50,still running", ("life", 2, 90)),
         ("Flight,Outcome / 1,Success / 2,Partial failure / 3,Success", ("trials", 1, 3)),
         ("Date,Work / 2024-01-01,Preventive / 2024-01-05,Corrective / 2024-02-01,Preventive", ("times", 1, 31)),
-        ("Date,Machine / 2024-01-02,A / 2024-01-05,B / 2024-01-11,A", ("fleet", 3, 20)),
         ("Date,Hours / 2024-01-01,3 / 2024-01-05,2", ("times", 2, 5)),
         ("Lot,Inspected,D / 1,100,3 / 2,120,4", ("trials", 7, 220)),
         ("Asset,Exposure,Failures / P1,1000,2 / P2,1000,", ("exposures", 2, 2000)),
@@ -302,3 +307,27 @@ def test_a_condition_looks_at_all_of_jiras_repeated_columns():
 def test_a_terminals_colours_make_no_second_name():
     lines = "system,time,event / \x1b[31mA\x1b[0m,5,failure / A,9,end / B,7,end"
     assert_holds(log_of(lines), "fleet", systems=["A", "B"], ends=[9, 7])
+
+
+def test_dated_failures_of_named_systems_are_a_fleet_and_one_choice_pools_them():
+    lines = "Date,Machine / 2024-01-02,A / 2024-01-05,B / 2024-01-11,A"
+    log = log_of(lines)
+    assert_holds(log, "fleet", systems=["A", "B"], ends=[10, 10], total_failures=3)
+    assert said(log, "from 2024-01-01 until 2024-01-11")
+    assert said(log, "only systems that failed")
+    assert_holds(log_of(lines, start="2023-12-22"), "fleet", ends=[20, 20])
+    pooled = inspect(text(lines)).readings[1]
+    assert gist(log_of(lines, **pooled.options)) == ("times", 2, 9)
+
+
+@pytest.mark.parametrize(
+    ("lines", "page"),
+    [("故障间隔时间（小时） / 3 / 8", "gbk"), ("故障間隔（時間） / 3 / 8", "cp932"), ("고장간격 / 3 / 8", "cp949")],
+)
+def test_a_known_header_settles_the_code_page(lines, page):
+    seen = inspect(lines.replace(" / ", "\n").encode(page))
+    assert [(column.name, column.role) for column in seen.columns] == [(lines.partition(" / ")[0], "interval")]
+
+
+def test_a_unit_may_stand_in_full_width_brackets():
+    assert log_of("TBF（ｈ） / 3 / 8").unit == log_of("间隔（小时） / 3 / 8").unit == "hours"
