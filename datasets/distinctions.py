@@ -397,10 +397,13 @@ def _are_dated_failures(roles: Roles, survey: Survey) -> Fit:
 def is_one_plant(roles: Roles, survey: Survey) -> Fit:
     """Where the rows name their systems, pooling them is the second reading."""
     fit = _are_dated_failures(roles, survey)
-    pooled = (
-        "date" in survey.given or survey.options.kind or not any(_are_systems(one, survey) for one in survey.claims)
-    )
-    return fit if pooled or fit != LIKELY else POSSIBLE
+    named = any(_are_systems(one, survey) for one in survey.claims)
+    return POSSIBLE if fit == LIKELY and named and not _pooled(survey) else fit
+
+
+def _pooled(survey: Survey) -> bool:
+    """Whoever names the date or the kind, and not the systems, means one log of all."""
+    return "date" in survey.given or survey.options.kind is not None
 
 
 def _are_systems(names: Profile, survey: Survey) -> bool:
@@ -425,7 +428,7 @@ def is_dated_fleet(roles: Roles, survey: Survey) -> Fit:
         return _either(ends_each(system, roles))
     if "system" in survey.given or ((_ends(roles) or "fixes" in roles) and is_fleet(roles, survey) == LIKELY):
         return LIKELY
-    if _are_systems(system, survey) and not survey.options.kind:
+    if _are_systems(system, survey) and not _pooled(survey):
         return _are_dated_failures(roles, survey)
     return POSSIBLE if _recur(system) else NO
 

@@ -76,7 +76,8 @@ def _starts(reader: Reader, role: str, owner: Integers, ages: Floats, size: int)
 
 
 def by_date(reader: Reader) -> FleetLog:
-    if not (reader.options.kind or "system" in reader.options.columns) and (window := common_window(reader)):
+    window = {} if reader.options.kind or "system" in reader.options.columns else common_window(reader)
+    if window:
         reader.options = reader.options.changed_by(window)
         stated = " ".join(f"{'from' if name == 'start' else 'until'} {date}" for name, date in window.items())
         reader.note(
@@ -93,7 +94,8 @@ def by_date(reader: Reader) -> FleetLog:
     if calendar.start is not None:
         origins = np.where(unmarked, calendar.start, origins)
         reader["date"].refuse(moments < origins[owner], "lies before `start`. Correct one of them.")
-        reader.note(f"Systems without a row for their start count their age from {date_text(calendar.start)}.")
+        if "start" not in window:
+            reader.note(f"Systems without a row for their start count their age from {date_text(calendar.start)}.")
     elif unmarked.any():
         failures[first] = np.maximum(failures[first] - 1, 0)
         opening[first] = True
@@ -146,9 +148,9 @@ def _fleet(
             )
         ends = np.where(open_ended, given, last)
         reader[role].refuse(ages > ends[owner] * (1 + 1e-12), "lies after `end`. Correct one of them.")
-        reader.note(
-            f"`end` is the end of observation for {count(int(open_ended.sum()), 'system')} without a row for it."
-        )
+        if not open_ended.all():
+            without = count(int(open_ended.sum()), "system")
+            reader.note(f"`end` is the end of observation for {without} without a row for it.")
     elif open_ended.any():
         reader.note(
             f"No end of observation was given for {_some(names, open_ended)}, so each ends at its last failure, "
