@@ -6,17 +6,18 @@ from dataclasses import dataclass
 
 from failfit.datasets.evidence import doubts, refuse_unusable
 from failfit.datasets.faults import with_all_cells, without_undated
-from failfit.datasets.filtering import OUTCOME, filtered, with_outcomes
+from failfit.datasets.filtering import OUTCOME, filtered, unplanned_work, with_outcomes
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.fleet import common_window
 from failfit.datasets.kinds.reader import Reader
 from failfit.datasets.kinds.times import no_failures
 from failfit.datasets.layouts import PLAIN_HEADERS
 from failfit.datasets.limits import Limits
-from failfit.datasets.offers import FAR, worth_offering
+from failfit.datasets.offers import FAR, like_columns, worth_offering
 from failfit.datasets.options import ReadOptions
 from failfit.datasets.profiles import OUTCOMES, Profile
 from failfit.datasets.proposals import Proposal, propose
+from failfit.datasets.reshaping import side_by_side
 from failfit.datasets.summaries import summary
 from failfit.datasets.survey import STATE_ROLES, Survey
 from failfit.datasets.table import Column, Table, quoted
@@ -156,7 +157,9 @@ class Contest:
         if not first.guessed and (fault := self._fault(survey, first, options)):
             return fault
         plainest = next((one for one in proposals if not one.guessed), first)
-        readings = self._offers(self._shortlist(near, survey, options))
+        compared = [{"kind": "life", "columns": {"time": "|".join(names)}} for names in like_columns(survey)]
+        together = (found for changes in compared for found in self._tried(options.changed_by(changes), 0))
+        readings = self._offers(itertools.chain(together, self._shortlist(near, survey, options)))
         if not readings:
             return self._fault(survey, first, options) or _unrecognised(survey)
         kinds = list(dict.fromkeys(reading.kind for reading in readings))
@@ -234,7 +237,13 @@ def prepared(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
     if table.origin.roles:
         options = options.model_copy(update={"columns": table.origin.roles | options.columns})
     if table.rows.size:
-        return with_outcomes(filtered(table, options), options), options
+        table = filtered(table, options)
+        if (groups := side_by_side(table, options.columns.get("time", ""))) is not None:
+            table, roles = groups, {"time": groups.columns[0].name, "group": groups.columns[1].name}
+            options = options.model_copy(update={"kind": options.kind or "life", "columns": options.columns | roles})
+        if not (options.failed_if or options.kind or options.columns) and (repairs := unplanned_work(table)):
+            options = options.changed_by({"failed_if": repairs})
+        return with_outcomes(table, options), options
     if not table.named or not table.columns:
         raise InputError("The log is empty. Give a file with a header and a row for each observation.")
     options = options.model_copy(update={"failed_if": ()})

@@ -12,6 +12,7 @@ from failfit.datasets.profiles import Basis, Holds, Profile
 from failfit.datasets.reshaping import period_columns
 from failfit.datasets.survey import Roles, Survey
 from failfit.datasets.table import ENDLESS, MISSING, Mask, quoted
+from failfit.datasets.translating import english_words
 from failfit.models.core.units import known_unit
 
 
@@ -29,7 +30,7 @@ class Fit(NamedTuple):
 
 LIKELY, POSSIBLE, NO = Fit(Level.LIKELY), Fit(Level.POSSIBLE), Fit(Level.NO)
 _OF_FAILURES = re.compile(
-    r"(?i)fail|fault|defect|outage|incident|down|break|event|occur|report|creat|ausfall|tbf|^start"
+    r"(?i)fail|fault|defect|outage|incident|down|break|event|occur|report|creat|ausfall|tbf|^start|error|crash|alarm"
 )
 _FEW = 5
 _AGES = ("lifetime", "time_to_failure", "time")
@@ -334,6 +335,8 @@ def is_pass_fail(roles: Roles, survey: Survey) -> Fit:
     """A result in each row, unless the row also has the age at which a unit failed or survived."""
     role = next(role for role in ("result", "passed", "failed") if role in roles)
     outcome, options = roles[role], survey.options
+    if options.failed_if and State.PLANNED in survey.tested[0].states and not options.kind:
+        return POSSIBLE  # planned work is no trial that passed
     said = _said(survey.tested[0]) if options.failed_if else _said(outcome)
     if role in options.columns:
         return LIKELY
@@ -361,7 +364,7 @@ def _dated_trials(survey: Survey, said: str | None) -> Fit:
         return POSSIBLE
     if said in ("event", "status") and any(one.holds in (Holds.COUNTS, Holds.AMOUNTS) for one in survey.claims):
         return POSSIBLE
-    if not dates or said == "result":
+    if not dates or said in ("result", "passed"):
         return LIKELY
     if survey.is_tracker or said in ("event", "status"):
         return POSSIBLE
@@ -384,9 +387,11 @@ def _are_dated_failures(roles: Roles, survey: Survey) -> Fit:
     marks = roles.get("failed", roles.get("event"))
     if marks and not survey.options.failed_if and ("failed" in roles or State.PASSED in marks.states):
         return LIKELY if survey.is_tracker and _said(marks) != "result" else POSSIBLE
-    if roles["date"].hint and not marks and not _OF_FAILURES.search(roles["date"].column.name):
+    named = _OF_FAILURES.search(" ".join(english_words(roles["date"].column.name)))
+    if roles["date"].hint and not marks and not named and not (roles["date"].begins and survey.speaks_of_failures):
         return _open(f"Nothing says that the dates in {date} are those of failures.")
-    others = [one.holds for one in survey.claims if one not in roles.values() and one.holds != Holds.IDS]
+    used = [one for role, one in roles.items() if role != "system"]
+    others = [one.holds for one in survey.claims if one not in used and one.holds != Holds.IDS]
     if _said(roles["date"]) == "date" and not marks and others[2:] and set(others) <= {Holds.AMOUNTS, Holds.COUNTS}:
         return _open(f"Beside {date} the table holds only numbers, so its rows may be measurements and no failures.")
     if _said(roles["date"]) == "date" and not marks and others[2:] and not survey.speaks_of_failures:

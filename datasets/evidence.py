@@ -1,5 +1,6 @@
 """Columns that would change a reading's answer, and so may not be left unused without a question."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,9 @@ from failfit.datasets.survey import STATE_ROLES, Roles, Survey
 from failfit.datasets.table import quoted
 from failfit.models.core.errors import InputError
 
+_OF_THE_OUTCOME = re.compile(
+    r"(?i)plan|sched|prevent|real|valid|false|confirm|duplic|fail|fault|cens|test|flag|^column"
+)
 _COUNTED = ("failures", "cumulative_failures", "fixes", "indicator")
 
 
@@ -66,6 +70,8 @@ def _named(one: Profile, layout: Layout, roles: Roles, survey: Survey) -> Doubt 
     if terms & {"stress", "setting"} and (kind == "life" or unordered) and len(one.levels) > 1:
         return Doubt(name, "may give the stress at which each unit ran", False)
     repeated = terms & {"system", "serial"} and len(one.levels) > 1 and one.repeats
+    if kind == "life" and marked and any(map(_names_each_unit, survey.having("serial", basis=Basis.NAMED))):
+        return None  # then a name that recurs is where a unit served
     if (
         repeated
         and (kind == "life" or (kind == "times" and "system" in terms and "date" not in roles))
@@ -73,6 +79,12 @@ def _named(one: Profile, layout: Layout, roles: Roles, survey: Survey) -> Doubt 
     ):
         return Doubt(name, "names some units more than once", False)
     return None
+
+
+def _names_each_unit(one: Profile) -> bool:
+    """Whether serial numbers all differ, and are not just the rows' own numbers."""
+    own = one.column.name.casefold() != "id" and not one.goes_by_ones
+    return own and one.column.variety == one.column.cells.size
 
 
 def _unnamed(one: Profile, roles: Roles, survey: Survey) -> Doubt | None:
@@ -92,7 +104,8 @@ def _unnamed(one: Profile, roles: Roles, survey: Survey) -> Doubt | None:
     if roles.keys() & set(STATE_ROLES):
         fleet = "system" in guessed and "system" not in roles and "time" in roles and ends_each(one, roles)
         return Doubt(name, "may name systems that were repaired", False) if fleet else None
-    if guessed & set(OUTCOMES) and one.may_be_outcome and not (one.term == "mode" and "date" in roles):
+    detail = "date" in roles and (one.term == "mode" or (roles["date"].dates_failures and _says_nothing(one)))
+    if guessed & set(OUTCOMES) and one.may_be_outcome and not detail:
         return Doubt(name, "may say which rows are failures", False)
     clock = roles.get("date", roles.get("time"))
     if clock and "interval" not in roles and "quantity" not in roles and "in_service" not in roles:
@@ -106,6 +119,11 @@ def _unnamed(one: Profile, roles: Roles, survey: Survey) -> Doubt | None:
         ):
             return Doubt(name, "may be a measurement at even steps, and the rows no failures", False)
     return None
+
+
+def _says_nothing(one: Profile) -> bool:
+    """Whether a column is a yes or no about something else than whether its row is a failure."""
+    return one.states <= {State.YES, State.NO, State.UNKNOWN} and not _OF_THE_OUTCOME.search(one.column.name)
 
 
 def _looks_counted(one: Profile, survey: Survey) -> bool:

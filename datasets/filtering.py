@@ -8,7 +8,7 @@ import numpy as np
 
 from failfit.datasets.cells.dates import is_date, parse_dates, parse_option_date
 from failfit.datasets.cells.numbers import is_number, parse_numbers
-from failfit.datasets.cells.states import State, parse_states, states_in
+from failfit.datasets.cells.states import State, parse_states, state_of, states_in
 from failfit.datasets.options import Condition, ReadOptions
 from failfit.datasets.table import TEXT, Column, Mask, Table, quoted
 from failfit.models.core.errors import InputError
@@ -16,6 +16,7 @@ from failfit.models.core.units import DAY
 from failfit.models.core.wording import listing
 
 OUTCOME = "(failed_if)"
+_WORK, _MOST_SEARCHED = {State.FAILED, State.PLANNED}, 60
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -42,6 +43,17 @@ def tested_columns(table: Table, options: ReadOptions) -> list[Column]:
     return [table.column(Condition.parse(text).column, "failed_if") for text in options.failed_if]
 
 
+def unplanned_work(table: Table) -> list[str]:
+    """The condition for failures, if one column sorts every row into planned work and repairs."""
+    found = []
+    for column in table.columns[:_MOST_SEARCHED]:
+        texts = column.distinct[0] if {state_of(cell) for cell in column.sample(20)} <= _WORK else []
+        if len(texts) <= _MOST_SEARCHED and set(map(state_of, texts)) == _WORK:
+            repairs = {text.casefold(): text for text in texts if state_of(text) == State.FAILED}
+            found.append(str(Condition(column.name, "=", tuple(repairs.values()))))
+    return found if len(found) == 1 else []
+
+
 def with_outcomes(table: Table, options: ReadOptions) -> Table:
     """The table with a column `OUTCOME`, in which the rows that meet `failed_if` have failed."""
     if not options.failed_if:
@@ -62,7 +74,7 @@ def with_outcomes(table: Table, options: ReadOptions) -> Table:
 
 def _refuse_misspelt(column: Column, condition: Condition, detail: str) -> None:
     """A slip of the pen must not turn a column with failures, or with unknown words, into a clean record."""
-    harmless = {State.PASSED, State.CENSORED, State.END, State.START, State.NO}
+    harmless = {State.PASSED, State.CENSORED, State.END, State.START, State.PLANNED, State.NO}
     in_words = condition.operator in ("=", "~") and not _matching(column, condition).any()
     if in_words and not states_in(column) <= harmless and not all(map(is_number, condition.values)):
         raise InputError(detail, column=column.name, option="failed_if")

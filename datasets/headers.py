@@ -17,7 +17,8 @@ _CUMULATIVE = r"(cum|cumul|cumulative|cumulated|accumulated|kum|kumuliert(e[rs]?
 _USE = r"(hours|hrs|days|weeks|months|years|minutes|seconds|cycles|km|kilomet(er|re)s?|miles|stunden|tage|zyklen)"
 _RUNNING = r"(operating|operation|operational|running|run|test|testing|service|usage|flight|engine|cpu|execution|exec)"
 _TIME = rf"({_RUNNING}?(times?|{_USE})|(betriebs|lauf|test|pruf)?(zeit|stunden)|betriebsdauer)"
-_ID = r"(id|no|nr|number|name|nummer)?"
+_ID = r"(id|no|nr|num|number|name|nummer|code|tag)?"
+_TRIED = r"(units|tests|parts|runs|builds|trials|items|cases|samples|jobs)"
 
 # A header is compared without its unit, letter case, accents, spaces and punctuation. The first term that fits wins.
 _VOCABULARY = {
@@ -72,7 +73,7 @@ _VOCABULARY = {
         rf"fc|k|({_COUNT}|new|observed|neue)?({_FAILURES}|defectives?|rejects|rejected|nonconforming|ausschuss)"
         rf"|({_FAILURE}|fail|failed|reject)(count|counts|qty)"
         rf"|{_FAILURES}(found|detected|observed|reported|per[a-z]+|inperiod)|({_COUNT}|units|tests)(failed|nok|nio)"
-        r"|failed(units|tests|parts)|(ausfall|fehler)(an)?zahl"
+        rf"|({_COUNT})?(failed|failing|defective|rejected|nonconforming|bad){_TRIED}|{_TRIED}(failed|rejected)|(ausfall|fehler)(an)?zahl"
     ),
     "failed": (
         r"(is|has)?(failed|failure|fail)|nok|nio|ng|bad|defect|defekt|ausfall|ausgefallen|fehlerhaft|nichtbestanden"
@@ -80,7 +81,7 @@ _VOCABULARY = {
     ),
     "passed": (
         rf"({_COUNT}|is|units|tests)?(passed|pass|passes|ok|io|good|success|successes|accepted|survived|survivors)"
-        r"|pass(ed)?count|bestanden|gut|erfolge|erfolgreich"
+        rf"|({_COUNT})?(passed|passing|successful|good){_TRIED}|pass(ed)?count|bestanden|gut|erfolge|erfolgreich"
     ),
     "trials": (
         rf"({_COUNT})?(trials|tests|tested|runs|attempts|demands|samples|inspected|versuche|prufungen|gepruft"
@@ -106,6 +107,7 @@ _VOCABULARY = {
     ),
     "system": (
         rf"i|(system|unit|machine|vehicle|engine|asset|equipment|device|pump|aircraft|truck|turbine|robot|rig){_ID}"
+        rf"|(node|host|server|train|ship|bus|tractor|compressor|elevator|inverter|transformer|generator){_ID}"
         rf"|(anlagen?|maschinen?|gerate?|fahrzeug|einheit|pumpe|prufstand){_ID}"
     ),
     "serial": rf"id|sn|(serial|serien|specimen|item|part|prufling|probe){_ID}",
@@ -140,6 +142,7 @@ _MARKS = {  # words that settle a hint wherever they stand
     "start": "start started",
     "interval": "between interarrival",
 }
+_OF_AN_ESTIMATE = {"80", "90", "95", "99", "ci", "cl", "conf", "confidence", "spec", "tolerance", "control"}
 _UNIT_WITHIN = re.compile(_USE)
 _GERMAN = re.compile(
     r"ausf[aä]ll|zeit|stunde|dauer|fehler|anzahl|bemerkung|gruppe|datum|ereignis|abstand|versuch", re.I
@@ -230,7 +233,9 @@ def _understood(words: list[str], name: str, unit: str | None, remarks: list[str
 def _hint(words: list[str]) -> str | None:
     """The term of a header's longest known ending, which in English names the thing; or else of its beginning."""
     if marked := next((term for term, marks in _MARKS.items() if set(marks.split()) & set(words)), None):
-        return marked
+        return None if marked in ("lower", "upper") and _OF_AN_ESTIMATE.intersection(words) else marked
+    if words in (["service"], ["usage"]):
+        return "time"
     words = [word for word in words if not word.isdecimal()]
     endings = [words[first:] for first in range(len(words))]
     for part in (*endings, *(words[:last] for last in range(len(words) - 1, 0, -1))):

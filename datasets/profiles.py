@@ -10,10 +10,10 @@ import numpy as np
 
 from failfit.datasets.cells.dates import is_date, is_serial
 from failfit.datasets.cells.numbers import is_number, rough_values
-from failfit.datasets.cells.states import NOT_FAILED, State, is_survivor, state_of, states_in
+from failfit.datasets.cells.states import NOT_FAILED, State, has_failure_word, is_survivor, state_of, states_in
 from failfit.datasets.headers import AMOUNTS, read_header
 from failfit.datasets.table import ENDLESS, MISSING, Column
-from failfit.datasets.translating import words_of
+from failfit.datasets.translating import english_words, words_of
 from failfit.models.core.columns import LARGEST
 from failfit.models.core.errors import InputError
 from failfit.models.core.results import Floats
@@ -33,9 +33,12 @@ LEVEL = re.compile(r"([-+−]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([°º]?[^\W\d]{0,4}|
 """A stress with its unit, such as 85 °C."""
 _USE_PER = re.compile(r"(?i)(km|miles|hours|cycles)[ _]per[ _](day|week|month|year)")
 _INSPECTED = re.compile("(?i)inspe")
+_OPENING = {"start", "started", "begin", "began", "from", "on", "issued", "raised", "opened", "down"}
+_MISHAPS = {"failure", "fault", "defect", "incident", "outage", "breakdown", "break", "error", "crash"}
 _BOOKKEEPING = {"updated", "modified", "last", "next", "due"}
 _IDENTIFIER = re.compile(
     r"(?i:(\b|_)(id|no|nr|number|index|key|rownames|unnamed|obs|year|zip)(\b|_)(?!.?.?of))|[a-z]I[Dd]\b"
+    r"|[A-Z]{3}ID\b|\w(No|Nr|Num|Number|_num)$|^[a-z]{3,}(?<![aeiou])(?<!val|sol|rap|hum|ybr)id$"
 )
 
 
@@ -261,16 +264,19 @@ class Profile:
     def may_be_outcome(self) -> bool:
         """Whether the cells sort the rows into two kinds, of which one may be no failure."""
         if self.holds == Holds.FLAGS:
-            varies = len(self.levels) > 1 or bool((self.column.cells == "").any())
+            varies = len(self.levels) > 1 or (State.YES in self.states and bool((self.column.cells == "").any()))
             return varies and not _OF_A_TICKET.fullmatch(self.column.name)
         described = self.term == "mode" or (self.header.term in ("failures", "failed", "fault") and not self.numeric)
         if described and self.cells and (self.column.cells == "").any():  # a row without one may have had no failure
             return True
         if self.holds != Holds.LABELS or self.term == "remark":
+            mixed = self.holds == Holds.TEXT and self.term != "remark" and self.states & {State.PASSED, State.PLANNED}
+            if mixed and len(self.levels) <= 2 * MOST_LEVELS and any(map(has_failure_word, self.levels)):
+                return True
             return self.holds in (Holds.TEXT, Holds.LABELS) and self._mentions_survivors()
         if len(self.levels) == 1:  # a mark in some rows
             marked = self.levels[0].casefold() in ("x", "*", "+") or self.states != {State.UNKNOWN}
-            return marked and "" in self.column.distinct[0]
+            return (marked and "" in self.column.distinct[0]) or self.states == {State.PLANNED}
         if len(self.levels) == 2 and "F" in self.levels and "M" not in self.levels:
             return all(len(text) == 1 for text in self.levels)
         words = {state_of(text) for text in self.levels if len(text) > 1}
@@ -292,6 +298,16 @@ class Profile:
     def is_use(self) -> bool:
         """Whether the header gives an amount of use in each period, such as km per week."""
         return bool(_USE_PER.search(self.column.name))
+
+    @property
+    def begins(self) -> bool:
+        """Whether the header gives the moment at which something began."""
+        return bool(_OPENING.intersection(english_words(self.column.name)))
+
+    @property
+    def dates_failures(self) -> bool:
+        """Whether the header says that each date is a failure's, as "Incident date" does."""
+        return self.holds == Holds.DATES and bool(_MISHAPS.intersection(english_words(self.column.name)))
 
     @property
     def is_bookkeeping(self) -> bool:

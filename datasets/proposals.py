@@ -36,6 +36,7 @@ class Proposal:
     guessed: tuple[str, ...] = ()
     contested: tuple[tuple[str, tuple[str, ...]], ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    failed_if: tuple[str, ...] = ()
 
     @property
     def settled(self) -> bool:
@@ -141,7 +142,8 @@ def _guess_cost(role: str, column: Profile, layout: Layout, survey: Survey) -> f
     if role == "trials" and len(column.levels) == 1:  # samples of one size
         return _POSSIBLE
     rivals = survey.having(*(layout.needs | layout.takes)[role].split(), basis=Basis.GUESSED)
-    return _GUESS + _HINT * (min(len(rivals) - 1, 5) - (role == "date"))  # a number could be anything
+    cost = _GUESS + _HINT * (min(len(rivals) - 1, 5) - (role == "date"))  # a number could be anything
+    return cost + _POSSIBLE * (len(rivals) > 2 and column.holds != Holds.LABELS and not (column.term or column.hint))
 
 
 def _weighed(layout: Layout, roles: Roles, sure: dict[str, list[Profile]], survey: Survey) -> Proposal | None:
@@ -166,7 +168,7 @@ def _weighed(layout: Layout, roles: Roles, sure: dict[str, list[Profile]], surve
     # Whoever names the kind and the columns has seen the rest; naming the columns alone settles only weak doubts.
     if chosen:
         left = [doubt for doubt in left if doubt.strong and options.kind not in layout.kinds]
-    cost += sum(_STRONG_DOUBT if doubt.strong else _WEAK_DOUBT for doubt in left)
+    cost += _STRONG_DOUBT * sum(doubt.strong for doubt in left) + _WEAK_DOUBT * any(not doubt.strong for doubt in left)
     if guessed and len(survey.profiles) <= NARROW:  # in a narrow table, every number is there for a reason
         telling = (Holds.COUNTS, Holds.AMOUNTS, *[Holds.DATES] * bool({"time", "interval"} & set(guessed)))
         cost += (
@@ -176,7 +178,7 @@ def _weighed(layout: Layout, roles: Roles, sure: dict[str, list[Profile]], surve
         )
     contested = tuple((role, tuple(one.column.name for one in rivals)) for role, rivals in sure.items() if rivals[1:])
     names = {role: one.column.name for role, one in roles.items()}
-    return Proposal(layout, names, fit, round(cost, 6), guessed, contested, tuple(left))
+    return Proposal(layout, names, fit, round(cost, 6), guessed, contested, tuple(left), options.failed_if)
 
 
 def propose(survey: Survey, *, guessing: bool = True) -> list[Proposal]:

@@ -125,7 +125,7 @@ def read_log(table: Table, options: ReadOptions, known: Proposal | None = None, 
     limits = limits or Limits.from_environment()
     if known is None:
         return Contest(table, options, limits).decide(options).log
-    table, options = prepared(table, options)
+    table, options = prepared(table, options.model_copy(update={"failed_if": known.failed_if}))
     return built(Reader(table, known.names, options, limits), known)
 
 

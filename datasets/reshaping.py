@@ -1,6 +1,7 @@
 """Tables kept in another shape than a row for each observation."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from failfit.datasets.cells.numbers import is_number
 from failfit.datasets.cells.states import State, state_of
 from failfit.datasets.headers import AMOUNTS, read_header
 from failfit.datasets.table import MISSING, TEXT, Column, Table, quoted
+from failfit.models.core.errors import InputError
+from failfit.models.core.wording import listing
 
 _MOST_TURNED = 5
 _NUMBERED_PERIOD = re.compile(r"(?i)((month|monat|week|woche|quarter|year|period|mis|[mwq])[ _]?)?\d{1,4}")
@@ -66,17 +69,35 @@ def _stacked_lives(table: Table, wide: list[Column]) -> Table | None:
         header.hint in AMOUNTS or header.unit or any((c.cells == "").any() for c in wide)
     ):
         return None
-    units = {read_header(column.name).unit for column in wide} - {None}
-    if len(units) > 1:
+    if len({read_header(column.name).unit for column in wide} - {None}) > 1:
         return None
-    rows, cells = np.tile(table.rows, 2), np.concatenate([column.cells for column in wide])
-    stored = None if survivors.stored is None else np.concatenate([c.stored for c in wide if c.stored is not None])
-    columns = (
-        Column(f"time [{units.pop()}]" if units else "time", cells, rows, stored),
-        Column("event", np.repeat(np.array(events, dtype=TEXT), table.rows.size), rows),
-    )
-    long = replace(table, columns=columns, rows=rows, widths=None).take(cells != "")
+    long = _one_below_another(table, wide, "event", events)
     return long.noting(f"Column {quoted(survivors.name)} holds the ages of units that still worked.")
+
+
+def _one_below_another(table: Table, wide: Sequence[Column], header: str, labels: Sequence[str]) -> Table:
+    """Columns of ages as one, beside a column with the label of each."""
+    unit = next(filter(None, (read_header(column.name).unit for column in wide)), None)
+    rows, cells = np.tile(table.rows, len(wide)), np.concatenate([column.cells for column in wide])
+    marks = [column.stored for column in wide if column.stored is not None]
+    columns = (
+        Column(f"time [{unit}]" if unit else "time", cells, rows, np.concatenate(marks) if marks else None),
+        Column(header, np.repeat(np.array(labels, dtype=TEXT), table.rows.size), rows),
+    )
+    return replace(table, columns=columns, rows=rows, widths=None).take(~np.isin(cells, MISSING))
+
+
+def side_by_side(table: Table, names: str) -> Table | None:
+    """With names such as "A|B", the table of these columns' lives, each column a group."""
+    if "|" not in names or any(column.name.casefold() == names.casefold() for column in table.columns):
+        return None
+    wide = [table.column(name.strip(), "columns") for name in names.split("|")]
+    if len({read_header(column.name).unit for column in wide} - {None}) > 1:
+        raise InputError("The columns for `time` are in different units. Give them in one.", option="columns")
+    unused = [quoted(column.name) for column in table.columns if column not in wide]
+    long = _one_below_another(table, wide, "group", [column.name for column in wide])
+    note = f"Each of the columns {listing([quoted(column.name) for column in wide])} holds the lives of one group."
+    return long.noting(note, *[f"Columns not used: {listing(unused)}."] * bool(unused))
 
 
 def stacked(table: Table) -> Table:

@@ -95,6 +95,8 @@ def summary(log: Log, reader: Reader, changed: Mapping[str, Any], aside: list[st
         for role, phrase in phrases.items()
         if reader.names.get(role, OUTCOME) != OUTCOME
     ]
+    if "|" in (columns := changed.get("columns", {}).get("time", "")) and columns != reader.names.get("time"):
+        parts = [f"a group in each of {listing([quoted(name, 30) for name in columns.split('|')], most=4)}"]
     parts += [f"failed if {quoted(text)}" for text in options.failed_if]
     parts += [_filter(text, reader) for text in changed.get("where", ()) if not text.endswith("~")]
     parts += [words[changed[name]] for name, words in _CHOICES.items() if name in changed]

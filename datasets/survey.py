@@ -8,6 +8,7 @@ import numpy as np
 
 from failfit.datasets.cells.dates import is_serial, parse_dates
 from failfit.datasets.cells.states import State, has_failure_word, state_of
+from failfit.datasets.dating import find_times_of_day, prefer_beginnings
 from failfit.datasets.filtering import OUTCOME, tested_columns
 from failfit.datasets.framing import is_value
 from failfit.datasets.headers import AMOUNTS
@@ -25,6 +26,7 @@ _TROUBLE = re.compile(
     r"|claim|crash|error|ausf[aä]ll|fehler|st[oö]rung|ursache|falh|fall[ao]|panne|guast|mtbf|mttr"
 )
 _A_FAILURE = re.compile("failure|fault|defect|error|incident|ausfall", re.IGNORECASE)
+_A_FAILURE_ONLY = re.compile("fail(ed|ure)?|breakdown|ausfall", re.IGNORECASE)
 _SHIPPED = re.compile(r"(?i)ship|sold|sales|deliver|produc|install|units|quantity|qty|volume|liefer|verkauf|menge|^n$")
 _OF_LOTS = re.compile(r"(?i)month|week|year|date|period|lot\b|monat|return|fail")
 _TRACKED = re.compile(r"(?i)key|summary|title|resolution|priority|severity|assignee|reporter|labels|^state$|bug.?id")
@@ -63,6 +65,8 @@ class Survey:
         self._in_context()
         self._place_by_order()
         self._add_hints(free[:_MOST_GUESSED])
+        prefer_beginnings(self.claims)
+        find_times_of_day(self.claims)
         self._set_durations_aside()
         self._set_gauges_aside()
         self._find_chart()
@@ -98,7 +102,9 @@ class Survey:
         figures = [one for one in self.claims if one.holds in (Holds.COUNTS, Holds.AMOUNTS) and not one.term]
         if len(figures) < _MANY_FIGURES or 2 * len(figures) <= len(self.profiles) or self.speaks_of_failures:
             return False
-        told = self.having(*OUTCOMES, *COUNTS, "lifetime", "shipped")
+        told = self.having(*OUTCOMES, *COUNTS, "lifetime", "shipped") or any(
+            one.term == "duration" for one in self.profiles
+        )
         return not told and not any(one.may_be_outcome for one in list(self.claims)[:_MOST_GUESSED])
 
     def is_regular(self, clock: Profile) -> bool:
@@ -136,7 +142,12 @@ class Survey:
                 self.claims[one] = {"number": Basis.NAMED}
 
     def _in_context(self) -> None:
-        """Correct the terms of columns that mean something else in a log of dates."""
+        """Correct the terms of columns that mean something else beside certain others, or in a log of dates."""
+        letters = {one.column.name.casefold(): one for one in self.claims}
+        if {"x", "y"} <= letters.keys():  # coordinates
+            self.claims[letters["x"]] = {}
+        if any(self._named("trials")) and not any(self._named("failures", "failed", "passed")):
+            self.claims |= {letters[name]: {"failures": Basis.NAMED} for name in letters.keys() & {"d", "np"}}
         dates = [one for one in self.claims if one.term == "removed" or one.holds == Holds.DATES]
         if len(dates) == 1 and dates[0].term == "removed" and re.search("(?i)claim|return|rma", dates[0].column.name):
             self.claims[dates[0]] = {"created": Basis.NAMED}
@@ -149,6 +160,7 @@ class Survey:
         for one in self._named("result", "status", "event"):
             ticket_state = one.header.term in ("status", "type") and self.is_tracker  # "Accepted", "Rejected"
             kinds_of_failure = one.term == "event" and one.states <= {State.FAILED, State.UNKNOWN}  # "crash", "hang"
+            kinds_of_failure &= not (one.levels[1:] and any(map(_A_FAILURE_ONLY.fullmatch, one.levels)))
             if (ticket_state and State.PASSED not in map(state_of, set(one.levels) - {"Accepted"})) or (
                 kinds_of_failure and not any(self._named(*AMOUNTS))
             ):

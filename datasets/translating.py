@@ -56,12 +56,13 @@ _WORDS = {
     "result": "resultat resultado risultato resultaat ergebnis wynik hasil sonuc результат 结果 結果 判定 결과",
     "status": "etat statut estado situacao stato zustand durum статус состояние 状态 状態 상태",
     "equipment": "equipement equipo equipamento attrezzatura peralatan ekipman оборудование 设备 設備 설비",
+    "asset": "ativo activo actif obiekt",
     "machine": "maquina macchina maschine maszyna mesin makine машина станок 机器 機械",
     "vehicle": "vehicule vehiculo veiculo veicolo 车辆 車両",
     "units": "unites unidades pieces piezas pecas pezzi",
     "id": "codigo codice kode kod код",
     "name": "nom nome naam nazwa nama 名称",
-    "type": "tipo rodzaj jenis тип 类型",
+    "type": "tipo typ rodzaj jenis тип 类型",
     "mode": "modo 模式 モード",
     "cause": "causa ursache przyczyna penyebab причина 原因 원인",
     "lot": "lote lotto партия 批次 ロット 로트",
@@ -79,7 +80,7 @@ _UNSPACED = re.compile("[\u1100-\u11ff\u3040-\u9fff]")
 
 def words_of(text: str) -> list[str]:
     """In lower case and without accents."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).casefold()
     bare = "".join(letter for letter in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(letter))
     return re.findall(r"[^\W_]+|%", bare)
 
@@ -107,3 +108,9 @@ def translations(words: list[str]) -> list[list[str]]:
         return []
     own_order = [english.get(part, part) for part in parts]
     return [own_order, own_order[::-1]] if unspaced else [own_order[::-1], own_order]
+
+
+def english_words(name: str) -> list[str]:
+    """A header's words, followed by their English for a foreign one."""
+    words = words_of(name)
+    return words + next(iter(translations(words)), [])

@@ -32,6 +32,7 @@ _SPELLINGS = {
         "fehlerhaft defekt nio nichtio nichtok nichtinordnung nichtbestanden durchgefallen fehlgeschlagen schlecht "
         "ausschuss störung stoerung bruch reparatur ✗ ✘ ❌ "
         "lost destroyed wornout cracked scrap "
+        "cm correctivemaintenance correctif corretiva correctivo correctiva "
         "replacement replaced corrective unplanned unscheduled échec echec échoué panne défaillance défectueux fallo "
         "falla fallido avería falha falhou reprovado guasto fallito mislukt storing afgekeurd awaria"
     ),
@@ -57,7 +58,8 @@ _SPELLINGS = {
     ),
     State.PLANNED: (
         "pm preventive preventative planned scheduled maintenance preventivemaintenance plannedmaintenance "
-        "scheduledmaintenance inspection info wartung geplant préventif préventive preventiva preventivo"
+        "scheduledmaintenance inspection info wartung geplant préventif préventive preventiva preventivo "
+        "predictive preditiva predictivo"
     ),
     State.YES: ("1 true t yes y ja j wahr oui vrai sí sim verdadero"),
     State.NO: ("0 false no n nein falsch non faux não nee falso"),

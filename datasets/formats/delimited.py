@@ -32,6 +32,7 @@ def read_delimited(text: Text, options: ReadOptions, limits: Limits) -> Table:
     data, skipped = text.utf8, 0
     if b'"' not in data:
         limits.check("rows", max(data.count(b"\n"), data.count(b"\r")) - 1)
+    data = _with_row_names_headed(data)
     if declared := re.match(rb'"?sep=([;,|\t])"?[;,]*(\r\n?|\n)', data, re.IGNORECASE):
         delimiter, data, skipped = declared[1].decode(), data[declared.end() :], 1
     else:
@@ -46,6 +47,20 @@ def read_delimited(text: Text, options: ReadOptions, limits: Limits) -> Table:
     except csv.Error:
         table = _read(data, delimiter, skipped, origin, limits, strict=False)
     return table.noting(*text.notes)
+
+
+def _with_row_names_headed(data: bytes) -> bytes:
+    """R's write.table starts each row with its name, for which the header has no cell."""
+    head, *body = data[:_SAMPLE].decode(errors="ignore").splitlines()[:20] or [""]
+    for delimiter in "\t;, ":
+        if delimiter in head and len(body) > 1:
+            names, *rows = _reader([head, *body], delimiter)
+            quoted_names = all(line.startswith('"') for line in (head, *body))
+            numbered = delimiter in "\t " and [row[:1] for row in rows] == [[str(n + 1)] for n in range(len(rows))]
+            longer = all(len(row) == len(names) + 1 and row[-1] for row in rows)
+            if longer and (quoted_names or numbered) and not any(map(is_value, names)):
+                return f"rownames{delimiter}".encode() + data
+    return data
 
 
 def _reader(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from failfit.datasets.cells.dates import is_date
 from failfit.datasets.cells.numbers import is_number
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.details import described
@@ -14,6 +15,8 @@ from failfit.datasets.table import quoted
 from failfit.models.core.errors import AmbiguousInputError, InputError
 from failfit.models.core.logs import CountsLog, TimesLog
 from failfit.models.core.results import Floats, Integers
+
+_WEEKS = 53
 
 
 def failures_by_period(reader: Reader, order: Integers | None = None) -> Integers:
@@ -55,9 +58,31 @@ def by_time(reader: Reader) -> CountsLog:
     if _are_lengths(reader, role, values):
         reader.gaps = True
         reader.note(f"Column {reader.title(role)} was read as the length of each period.")
-        return counts_log(reader, np.cumsum(values), failures_by_period(reader))
+        place = _places(reader)
+        ends = np.cumsum(np.bincount(place, weights=values), dtype=float)[place]
+        return counts_log(reader, ends, failures_by_period(reader, np.argsort(place, kind="stable")))
     reader.note(f"Column {reader.title(role)} was read as the cumulative time at which each period ends.")
     return counts_log(reader, values, failures_by_period(reader, np.argsort(values, kind="stable")))
+
+
+def _places(reader: Reader) -> Integers:
+    """Each row's period, counted in order of time. Rows may run backwards, and several may share a period."""
+    in_file = np.arange(reader.size)
+    if "period" not in reader:
+        return in_file
+    column = reader["period"]
+    if all(map(is_date, column.sample(20))):
+        moments = reader.moments(column).seconds
+    elif all(cell.isdecimal() and len(cell) < 10 for cell in column.distinct[0]):
+        moments = column.cells.astype(float)
+        if len({*np.sign(np.diff(moments))} - {0}) > 1 and moments.max() <= _WEEKS:  # they may start again each year
+            return in_file
+    else:
+        return in_file
+    place: Integers = np.unique(moments, return_inverse=True)[1]
+    if (np.diff(place) < 0).any():
+        reader.note(f"The rows were put in the order of column {reader.title('period')}.")
+    return place
 
 
 def _ask_role(reader: Reader, doubt: str, other_role: str) -> AmbiguousInputError:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from failfit.datasets.cells.dates import date_text
-from failfit.datasets.cells.states import State, states_in
+from failfit.datasets.cells.states import State, parse_states, states_in
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.calendar import Calendar
 from failfit.datasets.kinds.details import origin_date, read_records
@@ -136,6 +136,9 @@ def _fleet(
     last = _greatest(ages, owner, len(names))
     if "fixes" in reader or reader.options.failed_if:
         marked[marked < last] = -np.inf  # a row without a failure may stand anywhere
+    if reader.options.failed_if and role == "date" and given is not None:  # and only the word makes it an end
+        ended = parse_states(reader["failed"]) == State.END
+        marked[_greatest(np.where(ended, ages, -np.inf), owner, len(names)) < marked] = -np.inf
     open_ended = np.isinf(marked)
     gaps = ", or set `time_is` to gap if the times are not ages" if role == "time" else ""
     late = ~open_ended[owner] & (ages > marked[owner] * (1 + 1e-12))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.reader import Reader
 from failfit.datasets.options import Condition
 from failfit.datasets.table import Column, quoted
@@ -12,8 +13,10 @@ from failfit.models.core.errors import AmbiguousInputError
 from failfit.models.core.wording import count, listing
 
 _TYPE_COLUMN = re.compile(
-    r"(?i)(fields\.)?((issue|vorgangs|work.?item|ticket)?.?type?|tracker|type de ticket|tipo( de \w+)?)(\.name)?"
+    r"(?i)(fields\.)?((issue|vorgangs|work.?item|ticket)?.?type?|tracker"
+    r"|(type de|tipo( de| di)?|typ|тип)( \w+)?)(\.name)?"
 )
+_BUG = re.compile(r"(?i)bug|bogue|błąd|chyba|ошибка|баг|^(defe[ck]t|fehler|erro(r|re)?|incident|anomal)")
 _VERDICT_COLUMN = re.compile(
     r"(?i)(fields\.)?(l(ö|oe)sung|status|state.?(reason)?|labels?( #\d+)?|r[ée]solution|resolu[cç]\w+)(\.name)?"
 )
@@ -25,7 +28,7 @@ _OTHER_WORK = re.compile(
     r"(?i)^((user )?story|task|sub-?task|epic|improvement|(new )?feature|enhancement|wish|aufgabe|tâche|tarea|tarefa"
     r"|historia|test( case)?)$"
 )
-_MOST_VALUES = 12
+_MOST_VALUES, _FEW_COLUMNS = 12, 10
 
 
 class _Doubt(NamedTuple):
@@ -42,7 +45,7 @@ class _Doubt(NamedTuple):
         return f"Column {quoted(self.column)} marks {count(self.rows, 'row')} as {self.marked}"
 
 
-def _doubt(column: Column) -> _Doubt | None:
+def _doubt(column: Column, *, tracked: bool) -> _Doubt | None:
     if column.name == "pull_request" and (pulls := int((column.cells != "").sum())):
         return _Doubt(column.name, pulls, "a pull request", "pull_request=", other_work=True)
     typed = bool(_TYPE_COLUMN.fullmatch(column.name))
@@ -51,6 +54,8 @@ def _doubt(column: Column) -> _Doubt | None:
     texts, places = column.distinct
     found = (_OTHER_WORK.search(text) or _DISMISSED.search(text) for text in texts)
     doubtful = {place: one[0] for place, one in enumerate(found) if one and "|" not in texts[place]}
+    if typed and tracked and len(texts) <= _MOST_VALUES and any(map(_BUG.search, texts)):  # in any language
+        doubtful |= {place: text for place, text in enumerate(texts) if text and not _BUG.search(text)}
     if not doubtful:
         return None
     listed = "label" in column.name.casefold()  # a cell holds several
@@ -65,7 +70,8 @@ def sift(reader: Reader) -> None:
     options = reader.options
     settled = {reader.table.column(Condition.parse(text).column, "where").name for text in options.where}
     unused = (column for column in reader.table.columns if column.name not in reader.names.values())
-    doubts = [doubt for doubt in map(_doubt, unused) if doubt and not options.failed_if]
+    tracked = read_header(reader.names["date"]).term == "created" and len(reader.table.columns) > _FEW_COLUMNS
+    doubts = [doubt for column in unused if (doubt := _doubt(column, tracked=tracked)) and not options.failed_if]
     for doubt in doubts:
         if doubt.other_work and doubt.column not in settled and max(2, reader.size / 10) < doubt.rows < reader.size:
             everything = str(Condition(doubt.column, "~", ("",)))

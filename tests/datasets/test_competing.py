@@ -59,6 +59,17 @@ def gist(log):
         ("Date,Area,Shift,Cause / 2024-01-01,a,x,seal / 2024-01-05,b,y,fan", ("times", 1, 4)),
         ("timestamp,breakdown_datetime / 2024-02-01,2024-01-01 / 2024-02-02,2024-01-09", ("times", 1, 8)),
         ("login,ok / logout,ok", ("trials", 0, 2)),
+        ("Date,Work / 2024-01-01,Preventive / 2024-01-05,Corrective / 2024-02-01,Preventive", ("times", 1, 31)),
+        ("Date,Pump,Work / 2024-01-02,a,PM / 2024-01-05,b,CM / 2024-01-11,b,CM", ("fleet", 2, 20)),
+        ("Hours,Work / 50,Preventive / 20,Corrective / 50,Preventive", ("life", 1, 120)),
+        ("Lot,Size,D / 1,100,3 / 2,120,4", ("trials", 7, 220)),
+        ("Test,NumFailingRuns,NumPassingRuns / a,2,8 / b,0,10", ("trials", 2, 20)),
+        ("cause,start_time,end_time / a,2024-01-01,2024-01-02 / b,2024-01-05,2024-01-20", ("times", 1, 4)),
+        ("Failure date,Failure time / 2024-01-01,08:00 / 2024-01-05,20:00", ("times", 1, 4.5)),
+        ("Date and time of error,Text / 2024-01-01,a / 2024-01-05,b", ("times", 1, 4)),
+        ("X,Y,Incident date,Road closed / 8.1,3.2,2024-01-01,Y / 7.5,3.3,2024-01-05,N", ("times", 1, 4)),
+        ('"time" "status" / "1" 50 1 / "2" 70 0 / "3" 90 0', ("life", 1, 210)),
+        ("time\tstatus / 1\t50\t1 / 2\t70\t0 / 3\t90\t0", ("life", 1, 210)),
         ("검사수,불량수 / 200,5 / 200,7", ("trials", 12, 400)),
         ("Horas de funcionamiento,Cantidad de fallas,Equipo / 900,3,a / 100,1,b", ("exposures", 4, 1000)),
         ("Дата отказа,Причина / 2024-01-01,a / 2024-01-05,b", ("times", 1, 4)),
@@ -93,9 +104,10 @@ def test_a_reading_that_clearly_leads_needs_no_question(lines, right):
         ("Supplier,Hours / A,30 / A,44 / B,40 / B,52", ("life", 4, 166)),
         ("time,note / 10,seal / 30, / 50,still running", ("life", 2, 90)),
         ("Flight,Outcome / 1,Success / 2,Partial failure / 3,Success", ("trials", 1, 3)),
-        ("Date,Work / 2024-01-01,Preventive / 2024-01-05,Corrective / 2024-02-01,Preventive", ("times", 1, 31)),
+        ("Date,Work / 2024-01-01,Preventive / 2024-01-05,Corrective / 2024-02-01,Mowing", ("times", 1, 31)),
+        ("Date,Event / 2024-01-01,Decay / 2024-01-05,Failure / 2024-02-01,Decay", ("times", 1, 31)),
         ("Date,Hours / 2024-01-01,3 / 2024-01-05,2", ("times", 2, 5)),
-        ("Lot,Inspected,D / 1,100,3 / 2,120,4", ("trials", 7, 220)),
+        ("Lot,Inspected,Foo / 1,100,3 / 2,120,4", ("trials", 7, 220)),
         ("Asset,Exposure,Failures / P1,1000,2 / P2,1000,", ("exposures", 2, 2000)),
         ("Id,Purchased on / 1,2024-01-02 / 2,2024-01-09", ("times", 1, 7)),
         ("Drone,Hours,Event / a,10,failure / a,50,end / b,20,failure / b,40,end", ("fleet", 2, 90)),
@@ -155,9 +167,13 @@ def test_a_wide_table_is_offered_no_reading_of_stray_numbers():
     ]
 
 
-def test_like_columns_are_each_offered_as_lives():
-    readings = refusal("strap,wire,fabric / 6,12,170 / 16,9,95 / 46,17,120 / 8,30,77").readings
-    assert {one.options["columns"]["time"] for one in readings if one.kind == "life"} == {"strap", "wire", "fabric"}
+def test_like_columns_are_offered_as_groups_and_each_alone():
+    lines = "strap,wire,fabric / 6,12,170 / 16,9,95 / 46,17,120 / 8,,"
+    together, *others = refusal(lines).readings
+    assert together.summary == '10 units that each failed once (a group in each of "strap", "wire" and "fabric")'
+    assert_holds(log_of(lines, **together.options), "life", groups=["strap", "wire", "fabric"], total_exposure=499)
+    assert {"time": "strap"} in [one.options["columns"] for one in others]
+    assert "different units" in refusal("A [h],B [km] / 1,2", columns="time=A [h]|B [km]").detail
 
 
 @pytest.mark.parametrize(
@@ -331,3 +347,20 @@ def test_a_known_header_settles_the_code_page(lines, page):
 
 def test_a_unit_may_stand_in_full_width_brackets():
     assert log_of("TBF（ｈ） / 3 / 8").unit == log_of("间隔（小时） / 3 / 8").unit == "hours"
+
+
+def test_operating_time_by_period_follows_the_periods_and_not_the_rows():
+    lines = "Month,Class,Miles,Failures / 2024-03,a,50,1 / 2024-02,a,30,2 / 2024-02,b,10,3 / 2024-01,a,20,4"
+    assert_holds(log_of(lines), "counts", times=[20, 60, 110], counts=[4, 5, 1])
+    assert_holds(log_of("Week,Hours,Failures / 51,50,1 / 52,30,2 / 1,40,3"), "counts", times=[50, 80, 120])
+
+
+def test_other_work_is_known_by_not_being_a_bug_in_the_trackers_language():
+    types, rest = ["Błąd", "Zadanie", "Zadanie", "Błąd", "Zadanie"], ",x" * 9
+    header = "Utworzono,Typ zgłoszenia," + ",".join(f"pole {letter}" for letter in "abcdefghi")
+    lines = " / ".join([header, *(f"2025-03-0{n + 2},{kind}{rest}" for n, kind in enumerate(types))])
+    assert [one.failures for one in refusal(lines, start="2025-03-01").readings] == [2, 5]
+
+
+def test_limits_of_an_estimate_are_not_taken_for_inspections():
+    assert refusal("model,lower_95,upper_95 / a,7,8 / b,6,9").option in ("columns", "kind")
