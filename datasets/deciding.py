@@ -68,7 +68,7 @@ class Contest:
             readings = list(
                 self._mended(error, options.changed_by(leader.choice) if about_words else options, _DEEPEST)
             )
-            if error.option == "time_is":  # times out of order speak for other readings too
+            if error.option in ("time_is", "failed_if") or (readings and error.cells):  # these speak for others too
                 others = (
                     one
                     for one in worth_offering(propose(survey), survey)
@@ -116,6 +116,9 @@ class Contest:
             survey = self.survey(options)
             leader = leading(survey)
             if leader and leader.settled:
+                if leader.layout.kinds == ("fleet",) and "date" in leader.names:
+                    window = common_window(Reader(survey.table, leader.names, survey.options, self.limits))
+                    survey = self.survey(options := options.changed_by(window))
                 yield self._build(survey, leader), options
             elif depth:
                 yield from self._chosen(propose(survey)[:2], survey, options, depth - 1)
@@ -132,10 +135,7 @@ class Contest:
         self, proposals: Iterable[Proposal], survey: Survey, options: ReadOptions, depth: int = _DEEPEST
     ) -> Iterator[tuple[Decision, ReadOptions]]:
         for proposal in proposals:
-            changes = proposal.choice
-            if proposal.layout.kinds == ("fleet",) and "date" in proposal.names:
-                changes = common_window(Reader(survey.table, proposal.names, survey.options, self.limits)) | changes
-            yield from self._tried(options.changed_by(changes), depth)
+            yield from self._tried(options.changed_by(proposal.choice), depth)
 
     def _shortlist(
         self, proposals: Iterable[Proposal], survey: Survey, options: ReadOptions

@@ -77,8 +77,10 @@ def ends_each(names: Profile, roles: Roles) -> bool:
     """Whether names recur and each has one row that is no failure, as the systems of a fleet do."""
     if not roles.keys() & {"event", "censored", "failed"} or not names.repeats:
         return False
-    closings = np.bincount(names.column.distinct[1], _not_failed(roles))
-    return closings.size > (1 if _ends(roles) else 3) and bool((closings == 1).all())
+    others, places = _not_failed(roles), names.column.distinct[1]
+    vague = "censored" in roles and roles["censored"].term == "censor"  # its 1 may as well be the failure
+    closings = [np.bincount(places, marks) for marks in (others, *[~others] * vague)]
+    return any(each.size > (1 if _ends(roles) else 3) and (each == 1).all() for each in closings)
 
 
 def agree(events: Sequence[Profile]) -> bool:
@@ -249,14 +251,16 @@ def is_life(roles: Roles, survey: Survey) -> Fit:
         return NO
     question = _open(f"Column {name} may hold the lives of many units, or one system's failures.")
     units = [one for one in survey.having("system", "serial") if one.column.name.casefold() != "id" and not one.repeats]
+    numbered = any(re.search("(?i)^fn$|fail|fault|ausfall|fehler", one.column.name) for one in survey.having("number"))
     if _said(time) == "time_to_failure":  # one system cannot have a new name in each row
-        return LIKELY if units and time.column.cells.size > 2 else question
+        return (
+            LIKELY if units and time.column.cells.size > 2 else POSSIBLE if numbered and not time.ascends else question
+        )
     figures = [one for one in survey.claims if one not in roles.values() and one.holds in (Holds.COUNTS, Holds.AMOUNTS)]
     if "stress" in roles and roles["stress"].repeats and roles["stress"].levels[1:] and not (time.ascends or figures):
         return LIKELY  # a life test: several specimens at each of several levels
     if units or (not time.ascends and survey.having("group", "stress", "setting")):
         return question
-    numbered = any(re.search("(?i)^fn$|fail|fault|ausfall|fehler", one.column.name) for one in survey.having("number"))
     if numbered or survey.having("phase", "date", "created"):
         return NO if numbered or time.ascends else POSSIBLE
     bare = known_unit(time.column.name) or not time.header.term or time.header.term == "duration"

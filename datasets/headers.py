@@ -12,12 +12,12 @@ from failfit.models.core.units import known_unit
 
 _FAILURE = r"(failure|fault|defect|error|bug|incident|event|breakdown|crash)"
 _FAILURES = rf"({_FAILURE}s|crashes|repairs|fails|ausfalle|fehler|storungen|defekte)"
-_COUNT = r"(number|num|no|nr|n|count|qty|quantity|total|anzahl|anz|zahl)(of|der)?"
+_COUNT = r"(freq|frequency|number|num|no|nr|n|count|qty|quantity|total|anzahl|anz|zahl)(of|der)?"
 _CUMULATIVE = r"(cum|cumul|cumulative|cumulated|accumulated|kum|kumuliert(e[rs]?)?|kumulative?)"
 _USE = r"(hours|hrs|days|weeks|months|years|minutes|seconds|cycles|km|kilomet(er|re)s?|miles|stunden|tage|zyklen)"
 _RUNNING = r"(operating|operation|operational|running|run|test|testing|service|usage|flight|engine|cpu|execution|exec)"
 _TIME = rf"({_RUNNING}?(times?|{_USE})|(betriebs|lauf|test|pruf)?(zeit|stunden)|betriebsdauer)"
-_ID = r"(id|no|nr|num|number|name|nummer|code|tag)?"
+_ID = r"(id|no|nr|num|number|name|nummer|code|tag|key|reg|registration|plate)?"
 _TRIED = r"(units|tests|parts|runs|builds|trials|items|cases|samples|jobs)"
 
 # A header is compared without its unit, letter case, accents, spaces and punctuation. The first term that fits wins.
@@ -30,7 +30,7 @@ _VOCABULARY = {
         r"|(period|interval)length"
     ),
     "cumulative_failures": (
-        rf"cfc|{_CUMULATIVE}({_COUNT})?({_FAILURES}|{_FAILURE}count|count)|{_FAILURES}{_CUMULATIVE}"
+        rf"cfc|{_CUMULATIVE}({_COUNT})?({_FAILURES}|{_FAILURE}count|count)|{_CUMULATIVE}{_COUNT}{_FAILURE}|{_FAILURES}{_CUMULATIVE}"
     ),
     "cumulative": (
         rf"ft|{_CUMULATIVE}({_FAILURE}|ausfall)?{_TIME}(to{_FAILURE})?|{_TIME}{_CUMULATIVE}|{_CUMULATIVE}"
@@ -84,7 +84,7 @@ _VOCABULARY = {
         rf"|({_COUNT})?(passed|passing|successful|good){_TRIED}|pass(ed)?count|bestanden|gut|erfolge|erfolgreich"
     ),
     "trials": (
-        rf"({_COUNT})?(trials|tests|tested|runs|attempts|demands|samples|inspected|versuche|prufungen|gepruft"
+        rf"({_COUNT})?(trials|tests|tested|runs|attempts|demands|samples|sampled|inspected|versuche|prufungen|gepruft"
         r"|getestet|pruflinge)|(sample|lot|batch)?size|(units|parts|items)(tested|inspected)|total|gesamt"
         r"|stichprobe(numfang)?|umfang"
     ),
@@ -107,7 +107,7 @@ _VOCABULARY = {
     ),
     "system": (
         rf"i|(system|unit|machine|vehicle|engine|asset|equipment|device|pump|aircraft|truck|turbine|robot|rig){_ID}"
-        rf"|(node|host|server|train|ship|bus|tractor|compressor|elevator|inverter|transformer|generator){_ID}"
+        rf"|vin|(node|host|server|train|ship|bus|tractor|compressor|elevator|inverter|transformer|generator){_ID}"
         rf"|(anlagen?|maschinen?|gerate?|fahrzeug|einheit|pumpe|prufstand){_ID}"
     ),
     "serial": rf"id|sn|(serial|serien|specimen|item|part|prufling|probe){_ID}",

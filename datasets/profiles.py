@@ -167,7 +167,7 @@ class Profile:
         hint = self.header.hint and self._corrected(self.header.hint)
         if hint == "trials" and self.holds == Holds.AMOUNTS and _INSPECTED.search(self.column.name):
             return "exposure"  # inspection units need not be whole
-        if hint in ("lower", "upper"):
+        if hint in ("lower", "upper") or (hint in ("date", "created") and mostly(self.cells, is_serial)):
             return hint
         return hint if hint and self.holds in _BEARS_OUT.get(hint, tuple(Holds)) else None
 
@@ -243,6 +243,8 @@ class Profile:
             return "event"  # the symbol of survival analysis
         if term == "stress":  # "last" is German for a load
             return None if dated else term if mostly(self.cells, LEVEL.fullmatch) else "setting"
+        if self.column.name.casefold() == "tag" and len(self.levels) <= 2 < self.column.cells.size / 3:
+            return None  # a mark, and not the German for a day
         if self.column.name.casefold() == "elapsed" and not self.ascends:
             return "duration"
         if term in (*AMOUNTS, "period") and dated:
@@ -279,6 +281,8 @@ class Profile:
             return (marked and "" in self.column.distinct[0]) or self.states == {State.PLANNED}
         if len(self.levels) == 2 and "F" in self.levels and "M" not in self.levels:
             return all(len(text) == 1 for text in self.levels)
+        if self.tracks_work:
+            return False
         words = {state_of(text) for text in self.levels if len(text) > 1}
         stated = "status" in (self.header.term, self.header.hint) and not any(map(_OF_A_TICKET.search, self.levels))
         if words & NOT_FAILED or (len(self.levels) == 2 and (stated or words == {State.FAILED, State.UNKNOWN})):
@@ -298,6 +302,11 @@ class Profile:
     def is_use(self) -> bool:
         """Whether the header gives an amount of use in each period, such as km per week."""
         return bool(_USE_PER.search(self.column.name))
+
+    @property
+    def tracks_work(self) -> bool:
+        """Whether every word says how far the work on a row has come, as "Open" and "In repair" do."""
+        return all(_OF_A_TICKET.search(text) or re.search("(?i)repair|wait", text) for text in self.levels)
 
     @property
     def begins(self) -> bool:

@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from failfit.datasets.distinctions import LIKELY, Fit, Level, agree
 from failfit.datasets.evidence import Doubt, doubts
 from failfit.datasets.filtering import OUTCOME
 from failfit.datasets.layouts import LAYOUTS, Layout
+from failfit.datasets.likeness import unlikeness
 from failfit.datasets.profiles import Basis, Holds, Profile
 from failfit.datasets.survey import STATE_ROLES, Roles, Survey
 from failfit.datasets.table import quoted
@@ -90,9 +93,16 @@ def _sure(layout: Layout, survey: Survey) -> dict[str, list[Profile]]:
                 repeated = any(one.column.name.casefold().startswith(f"{role} #") for one in columns)
                 first_only = role in _FIRST_WILL_DO or (role == "group" and basis == Basis.HINTED)
                 first_only = first_only or (role == "event" and len(columns) > 1 and agree(columns))
+                first_only = first_only or (role in ("system", "group") and _name_alike(columns))
                 found[role] = columns[:1] if first_only else columns if repeated else exact[:1] or columns
                 taken.update(found[role])
     return found
+
+
+def _name_alike(columns: list[Profile]) -> bool:
+    """Whether columns sort the rows in the same way, as a machine's number and its name do."""
+    first, *others = columns
+    return all(np.array_equal(first.column.distinct[1], other.column.distinct[1]) for other in others)
 
 
 def _open_roles(layout: Layout, survey: Survey) -> dict[str, str]:
@@ -143,7 +153,8 @@ def _guess_cost(role: str, column: Profile, layout: Layout, survey: Survey) -> f
         return _POSSIBLE
     rivals = survey.having(*(layout.needs | layout.takes)[role].split(), basis=Basis.GUESSED)
     cost = _GUESS + _HINT * (min(len(rivals) - 1, 5) - (role == "date"))  # a number could be anything
-    return cost + _POSSIBLE * (len(rivals) > 2 and column.holds != Holds.LABELS and not (column.term or column.hint))
+    blind = len(rivals) > 2 and column.holds != Holds.LABELS and not (column.term or column.hint)
+    return cost + _POSSIBLE * (blind + unlikeness(role, column, layout.kinds[0], survey))
 
 
 def _weighed(layout: Layout, roles: Roles, sure: dict[str, list[Profile]], survey: Survey) -> Proposal | None:

@@ -2,7 +2,7 @@
 
 SPELLINGS = {
     "interval": "intervalle intervalo intervallo tempoentrefalhas tiempoentrefallas tiempoentrefallos tempsentrepannes",
-    "lifetime": "dureedevie vidautil levensduur lifelength",
+    "lifetime": "survival dureedevie vidautil levensduur lifelength",
     "time_to_failure": "failtime tempoatefalha tempoateafalha tiempohastafalla tiempohastaelfallo",
     "time": "temps tiempo tempo tijd czas heures horas ore uren kilocycles megacycles revolutions operations horimetro",
     "exposure": "exposicion exposicao esposizione",
@@ -25,6 +25,7 @@ SPELLINGS = {
     "start": "start starttime started startedat startsat begin began beginn anfang debut inicio inizio",
     "failures": (
         "returns claims outages complaints replacements issues problems accidents stoppages rmas damaged "
+        "anomalies alarms interruptions disruptions malfunctions leaks breaks collisions "
         "scrap scrapped nonconformities "
         "reklamationen retouren pannes defaillances defauts fallas fallos averias falhas defeitos "
         "guasti difetti storingen awarie defectos defeituosos defeituosas defectuosos defectuosas difettosi "

@@ -20,7 +20,7 @@ from failfit.models.core.errors import InputError
 
 Roles = dict[str, Profile]
 STATE_ROLES = ("event", "censored", "failed", "result", "passed")
-_MOST_GUESSED, _MANY_FIGURES = 60, 6
+_MOST_GUESSED, _MANY_FIGURES, _SURELY_NUMBERED = 60, 6, 10
 _TROUBLE = re.compile(
     r"(?i)fail|fault|defe[ck]t|outage|incident|down|break|repair|bug|issue|ticket|problem|cause|sever|symptom|alarm"
     r"|claim|crash|error|ausf[aä]ll|fehler|st[oö]rung|ursache|falh|fall[ao]|panne|guast|mtbf|mttr"
@@ -140,6 +140,9 @@ class Survey:
                 fits = not counted and bool(_A_FAILURE.fullmatch(name)) and (leads or size > 4)
             if fits and one.goes_by_ones:
                 self.claims[one] = {"number": Basis.NAMED}
+        for one in self._named("failures"):  # no counts run 1, 2, 3 for so long by chance
+            if one.counts_up and one.column.cells.size >= _SURELY_NUMBERED and "0" not in one.cells and not counted:
+                self.claims[one] = {"number": Basis.NAMED}
 
     def _in_context(self) -> None:
         """Correct the terms of columns that mean something else beside certain others, or in a log of dates."""
@@ -158,7 +161,7 @@ class Survey:
             if bare and mostly(one.cells, lambda cell: re.match(r"([01]?\d|2[0-3]):\d\d", cell)):
                 self.claims[one] = {"time_of_day": Basis.NAMED}
         for one in self._named("result", "status", "event"):
-            ticket_state = one.header.term in ("status", "type") and self.is_tracker  # "Accepted", "Rejected"
+            ticket_state = one.header.term in ("status", "type") and (self.is_tracker or one.tracks_work)
             kinds_of_failure = one.term == "event" and one.states <= {State.FAILED, State.UNKNOWN}  # "crash", "hang"
             kinds_of_failure &= not (one.levels[1:] and any(map(_A_FAILURE_ONLY.fullmatch, one.levels)))
             if (ticket_state and State.PASSED not in map(state_of, set(one.levels) - {"Accepted"})) or (

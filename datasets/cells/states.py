@@ -72,12 +72,14 @@ _SURVIVOR = re.compile(
 INEXACT = re.compile(r"(?i)(left|interval)([ _-]?cens(ored)?)?")
 """A failure that was found later than it happened."""
 _DENIAL = re.compile(r"(?i)^(no|not|non|nicht|keine?|sem|sin|sans|n[aã]o|niet|geen)[ _-]+")
+_REMARKED = re.compile(r"(\w{4,}) +\([^()]*\)")  # "Failure (in flight)"
+_MENDED = re.compile(r"(?i)repair|replace|reparatur")
 _OPPOSITES = {State.FAILED: State.PASSED, State.PASSED: State.FAILED}
 _STATES = {word: state for state, words in _SPELLINGS.items() for word in words.split()}
 
 
 def state_of(cell: str) -> State:
-    if len(cell) > 30:
+    if len(cell) > 40:
         return State.UNKNOWN
     if re.fullmatch(r"[01][.,]0+", cell):
         cell = cell[0]
@@ -86,6 +88,8 @@ def state_of(cell: str) -> State:
         if re.search(r"\d", cell)
         else re.sub(r"[\s._\-/!\ufe0f]", "", unicodedata.normalize("NFKC", cell).casefold())
     )
+    if word not in _STATES and (remarked := _REMARKED.fullmatch(cell)):
+        return state if (state := state_of(remarked[1])) in _OPPOSITES else State.UNKNOWN
     if word not in _STATES and (denied := _DENIAL.match(cell)) and len(cell) > denied.end() + 1:
         return _OPPOSITES.get(state_of(cell[denied.end() :]), State.UNKNOWN)
     return _STATES.get(word, State.UNKNOWN)
@@ -95,11 +99,14 @@ def has_failure_word(text: str) -> bool:
     return any(state_of(word) == State.FAILED for word in re.findall(r"[^\W\d_]{3,}", text))
 
 
-def _states_of(texts: list[str]) -> list[State]:
+def states_of(texts: list[str]) -> list[State]:
     """A word may take its meaning from the column's others: F beside T, or "Pump failure" beside "No pump failure"."""
     states = [state_of(text) for text in texts]
     if "t" in {text.casefold() for text in texts}:
         return [State.NO if text.casefold() == "f" else state for text, state in zip(texts, states, strict=True)]
+    if {"failure", "fail", "failed", "breakdown", "ausfall"} & {text.casefold() for text in texts}:
+        # Beside a failure, a repair may be the same event's second row.
+        states = [State.UNKNOWN if _MENDED.match(text) else state for text, state in zip(texts, states, strict=True)]
     stems = {_DENIAL.sub("", text).casefold() for text in texts}
     if len(texts) == 2 and len(stems) == 1 and has_failure_word(stems.pop()):
         return [State.PASSED if _DENIAL.match(text) else State.FAILED for text in texts]
@@ -114,10 +121,10 @@ def is_survivor(remark: str) -> bool:
 def states_in(column: Column) -> set[State]:
     """The states among a column's filled cells. A single row may mark the end, so a sample will not do."""
     texts = column.distinct[0]
-    return set(_states_of([text for text in texts[:500] + texts[500:][-500:] if text]))
+    return set(states_of([text for text in texts[:500] + texts[500:][-500:] if text]))
 
 
 def parse_states(column: Column) -> Integers:
     """Each cell's `State`; a blank or an unknown word is `UNKNOWN`."""
     texts, places = column.distinct
-    return np.array(_states_of(texts), dtype=np.int64)[places]
+    return np.array(states_of(texts), dtype=np.int64)[places]

@@ -13,6 +13,7 @@ from failfit.datasets.cells.dates import is_date
 from failfit.datasets.cells.numbers import is_number
 from failfit.datasets.cells.states import state_of
 from failfit.datasets.formats.grid import BATCH, Grid, check_size
+from failfit.datasets.formats.preamble import find_preamble
 from failfit.datasets.formats.text import Text
 from failfit.datasets.framing import HEADER_SEARCH, find_header, is_value
 from failfit.datasets.limits import Limits
@@ -32,6 +33,10 @@ def read_delimited(text: Text, options: ReadOptions, limits: Limits) -> Table:
     data, skipped = text.utf8, 0
     if b'"' not in data:
         limits.check("rows", max(data.count(b"\n"), data.count(b"\r")) - 1)
+    if preamble := find_preamble(data[:_SAMPLE].decode(errors="ignore")):
+        skipped = len(preamble.lines)
+        body, origin = re.split(rb"\r\n?|\n", data, maxsplit=skipped)[-1], Origin("csv", text.encoding, " ")
+        return preamble.heading(_read(body, " ", skipped, origin, limits, strict=False)).noting(*text.notes)
     data = _with_row_names_headed(data)
     if declared := re.match(rb'"?sep=([;,|\t])"?[;,]*(\r\n?|\n)', data, re.IGNORECASE):
         delimiter, data, skipped = declared[1].decode(), data[declared.end() :], 1

@@ -17,7 +17,7 @@ from failfit.models.core.logs import ExposuresLog, Runs, TrialsLog
 from failfit.models.core.results import Floats, Integers
 
 _TIME_OPTIONS = ("start", "end", "time_is")
-_MOST_CONDITIONS = 12
+_MOST_CONDITIONS, _MANY_TESTS, _MANY_COPIES = 12, 10, 5
 
 
 def _groups(reader: Reader, *, row_each: bool) -> tuple[list[str], Integers]:
@@ -140,6 +140,7 @@ def results(reader: Reader) -> TrialsLog:
     reader.note(f"Each row is {stands_for}, with its result in column {reader.title(role)}.")
     if "group" in reader and "quantity" not in reader and _names_trials(reader):
         del reader.names["group"]
+    _doubt_copies(reader, failed)
     counted = _attempts(reader, failed)
     names, tried, failures, strata = _added_up(reader, many[counted], (many * failed)[counted], row_each=False)
     return TrialsLog(groups=names, trials=tried, failures=failures, notes=reader.notes, **strata)
@@ -148,6 +149,24 @@ def results(reader: Reader) -> TrialsLog:
 def _names_trials(reader: Reader) -> bool:
     """Whether a column such as "Unit" or "Test" names each trial, and not groups of them."""
     return reader.term("group") != "group" and reader["group"].variety == reader.size
+
+
+def _doubt_copies(reader: Reader, failed: Mask) -> None:
+    """A test with a row for each measurement may carry its one verdict in all of them."""
+    options, role = reader.options, next((role for role in ("serial", "group") if role in reader), None)
+    if not role or options.retests or role in options.columns or reader.table.origin.format in TEST_REPORTS:
+        return
+    places = reader[role].distinct[1]
+    rows, failures = np.bincount(places), np.bincount(places, failed)
+    alike = ((failures == 0) | (failures == rows)).all() and 1 < np.count_nonzero(failures) < rows.size
+    if alike and rows.size >= _MANY_TESTS and rows.mean() >= _MANY_COPIES:
+        once = {"serial": reader.names[role]} | ({"group": ""} if role == "group" else {})
+        raise AmbiguousInputError(
+            f"All rows of each {reader.title(role)} have the same result, so they may repeat one trial.",
+            advice="Give that column the role serial and set `retests` to first, or set `retests` to all.",
+            option="retests",
+            remedies=[{"columns": once, "retests": "first"}, {"columns": once, "retests": "all"}],
+        )
 
 
 def _attempts(reader: Reader, failed: Mask) -> Mask:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from failfit.datasets.cells.numbers import is_number
-from failfit.datasets.cells.states import NOT_FAILED, State, has_failure_word, is_survivor, state_of
+from failfit.datasets.cells.states import NOT_FAILED, State, has_failure_word, is_survivor, state_of, states_of
 from failfit.datasets.options import Condition
 from failfit.datasets.table import Column, Mask, quoted
 from failfit.models.core.errors import AmbiguousInputError
@@ -15,19 +15,22 @@ from failfit.models.core.wording import listing
 _MOST_VALUES = 30
 _MISSING = ("na", "n/a", "#n/a", "nan", "null", "?")
 _HARMLESS = re.compile(
-    r"(?i)(not?[ _-](\w+[ _-])?(fail|fault|defect|damage)|none$|still|censor|suspen|surviv|success|pass|ok\b|-$)"
+    r"(?i)(not?[ _-](\w+[ _-])?(fail|fault|defect|damage)|none$|still|censor|suspen|surviv|success|pass|ok\b|-$"
+    r"|normal|operational|online|healthy)"
 )
 
 
 def _candidates(values: list[str]) -> list[list[str]]:
     """Sets of values that may be the failures, likeliest first. `values` has the rarest first."""
-    failed = [text for text in values if state_of(text) in (State.FAILED, State.YES)]
-    unknown = [text for text in values if not state_of(text) and not _HARMLESS.match(text)]
+    states = dict(zip(values, states_of(values), strict=True))
+    failed = [text for text in values if states[text] in (State.FAILED, State.YES)]
+    unknown = [text for text in values if not states[text] and not _HARMLESS.match(text)]
     if not failed and len(unknown) == len(values):
         return [[text] for text in values[:3]] + [values[:-1]]
     if not failed and not unknown:
         return [[text] for text in values if state_of(text) not in NOT_FAILED]
-    return [failed + unknown, failed + [text for text in unknown if has_failure_word(text)], failed]
+    worded = [text for text in unknown if has_failure_word(text) and not state_of(text)]
+    return [failed + worded, failed + unknown, failed]
 
 
 def _ways_to_fail(column: Column) -> list[dict[str, Any]]:

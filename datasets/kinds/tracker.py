@@ -73,7 +73,7 @@ def sift(reader: Reader) -> None:
     tracked = read_header(reader.names["date"]).term == "created" and len(reader.table.columns) > _FEW_COLUMNS
     doubts = [doubt for column in unused if (doubt := _doubt(column, tracked=tracked)) and not options.failed_if]
     for doubt in doubts:
-        if doubt.other_work and doubt.column not in settled and max(2, reader.size / 10) < doubt.rows < reader.size:
+        if doubt.other_work and doubt.column not in settled and max(2, reader.size / 10) < doubt.rows:
             everything = str(Condition(doubt.column, "~", ("",)))
             raise AmbiguousInputError(
                 f"{doubt.sentence}. Are those failures too?",

@@ -59,6 +59,11 @@ def gist(log):
         ("Date,Area,Shift,Cause / 2024-01-01,a,x,seal / 2024-01-05,b,y,fan", ("times", 1, 4)),
         ("timestamp,breakdown_datetime / 2024-02-01,2024-01-01 / 2024-02-02,2024-01-09", ("times", 1, 8)),
         ("login,ok / logout,ok", ("trials", 0, 2)),
+        ("Flight,Outcome / 1,Success / 2,Failure (in flight) / 3,Success (late)", ("trials", 1, 3)),
+        ("Reported,Status / 2024-01-01,Repaired / 2024-01-05,In repair / 2024-01-08,Repaired", ("times", 2, 7)),
+        ("Date,Pump ID,Pump name / 2024-01-02,1,Feed / 2024-01-05,2,Main / 2024-01-11,1,Feed", ("fleet", 3, 20)),
+        ("FailureDateKey,Text / 20240101,a / 20240105,b", ("times", 1, 4)),
+        ("Time,Failures / " + " / ".join(f"{n * n},{n}" for n in range(1, 11)), ("times", 10, 100)),
         ("Date,Work / 2024-01-01,Preventive / 2024-01-05,Corrective / 2024-02-01,Preventive", ("times", 1, 31)),
         ("Date,Pump,Work / 2024-01-02,a,PM / 2024-01-05,b,CM / 2024-01-11,b,CM", ("fleet", 2, 20)),
         ("Hours,Work / 50,Preventive / 20,Corrective / 50,Preventive", ("life", 1, 120)),
@@ -129,6 +134,16 @@ def test_a_reading_that_clearly_leads_needs_no_question(lines, right):
         ("Date,Customer,Town,Article / 2024-01-01,Ajax,Ulm,bolt / 2024-01-05,Borea,Gap,nut", ("times", 1, 4)),
         ("Date,Tail,Item,Notes / 2024-01-01,a,gear,Replaced / 2024-01-05,b,oil,Topped up", ("times", 1, 4)),
         ("Date,Result / " + " / ".join(f"2024-01-0{n},Fail" for n in range(1, 8)), ("times", 6, 6)),
+        (
+            "Date,Event / 2024-01-01,failure / 2024-01-02,repair / 2024-01-05,failure / 2024-01-06,repair",
+            ("times", 1, 5),
+        ),
+        (
+            "Test,Result / " + " / ".join(f"T{n},{'fail' if n < 2 else 'pass'}" for n in [*range(10)] * 5),
+            ("trials", 2, 10),
+        ),
+        ("Y,X,Cens / 5,1,1 / 9,1,0 / 7,2,0 / 2,3,1 / 3,3,1 / 8,3,0 / 6,4,0", ("fleet", 3, 30)),
+        ("Key,Issue Type,Created / A,Test,2025-03-02 / B,Test,2025-03-04 / C,Test,2025-03-05", ("times", 2, 3)),
         (RETURNS, ("life", 1, 61)),
         (RETESTS, ("trials", 1, 3)),
     ],
@@ -139,7 +154,7 @@ def test_a_doubt_is_asked_with_whole_readings_that_work(lines, right):
     assert right in map(gist, logs)
     assert [(one.kind, one.failures) for one in readings] == [gist(log)[:2] for log in logs]
     assert len({reading.summary for reading in readings}) == len(readings) <= 5
-    assert not any("where" in reading.options for reading in readings)
+    assert not any(not text.endswith("~") for reading in readings for text in reading.options.get("where", ()))
 
 
 @pytest.mark.parametrize(
@@ -364,3 +379,32 @@ def test_other_work_is_known_by_not_being_a_bug_in_the_trackers_language():
 
 def test_limits_of_an_estimate_are_not_taken_for_inspections():
     assert refusal("model,lower_95,upper_95 / a,7,8 / b,6,9").option in ("columns", "kind")
+
+
+@pytest.mark.parametrize(
+    ("lines", "first"),
+    [
+        (" / ".join(f"{n + 1} {k}" for n, k in enumerate([2, 0, 1, 1, 0, 0, 2, 1, 0, 1])), ("counts", 8)),
+        ("900 1 / 4100 0 / 2500 1 / 760 1 / 5200 0 / 3100 1", ("life", 4)),
+    ],
+)
+def test_without_headers_the_cells_put_the_readings_in_order(lines, first):
+    likeliest = refusal(lines).readings[0]
+    assert (likeliest.kind, likeliest.failures) == first
+
+
+def test_no_reading_of_a_fleet_loses_its_systems_first_failures():
+    lines = "Date,Pump,Event / 2024-01-02,a,failure / 2024-01-03,a,odd / 2024-01-05,b,failure / 2024-01-09,b,odd"
+    assert {one.failures for one in refusal(lines).readings if one.kind == "fleet"} == {2}
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["Column 1: Week / Column 2: Failures found / ------", "WEEK   FAILURES /        FOUND / -------------"],
+)
+def test_a_page_of_description_may_stand_above_the_numbers(names):
+    prose = "Rig 3 / Kept by the test lab / Number of observations = 3 / Failure / Time in weeks, from 1 / "
+    log = log_of(f"{prose}{names} / 1    7 / 2    4 / 3    0")
+    assert_holds(log, "counts", times=[1, 2, 3], counts=[7, 4, 0])
+    assert said(log, "Passed over 8 rows")
+    assert refusal(f"{prose}{names} / 1    7 / 2    4 / 3    0 / 4    x").row == 12
