@@ -29,6 +29,7 @@ from failfit.models.core.wording import listing
 MOST_READINGS = 5
 _MOST_TRIES, _MOST_ROWS_TRIED, _DEEPEST = 60, 3_000_000, 3
 _MOST_ROWS_FOR_OTHERS = 100_000
+_MOST_MENDED, _WIDE, _MOST_A_ROW = 3, 8, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +69,15 @@ class Contest:
             readings = list(
                 self._mended(error, options.changed_by(leader.choice) if about_words else options, _DEEPEST)
             )
-            if error.option in ("time_is", "failed_if") or (readings and error.cells):  # these speak for others too
+            if _casts_doubt(error, survey, mendable=bool(readings)):
                 others = (
                     one
                     for one in worth_offering(propose(survey), survey)
-                    if one.layout != leader.layout and not one.doubts
+                    if one.layout != leader.layout and not any(doubt.strong for doubt in one.doubts)
                 )
-                readings += self._shortlist([one for one in others if one.cost < FAR], survey, options)
+                readings[_MOST_MENDED:_MOST_MENDED] = itertools.islice(
+                    self._shortlist([one for one in others if one.cost < FAR], survey, options), MOST_READINGS
+                )
             error.offer(self._offers(readings))
             raise
 
@@ -140,12 +143,15 @@ class Contest:
     def _shortlist(
         self, proposals: Iterable[Proposal], survey: Survey, options: ReadOptions
     ) -> Iterator[tuple[Decision, ReadOptions]]:
-        """Two ways to read each proposal, so that those of the first do not crowd out the rest; then the others."""
+        """Two ways to read the first proposal of each kind, one for its others, and then the rest."""
         rest: list[tuple[Decision, ReadOptions]] = []
+        kinds = set()
         for proposal in proposals:
-            found = list(self._chosen([proposal], survey, options))
-            yield from found[:2]
-            rest += found[2:]
+            found = [one for one in self._chosen([proposal], survey, options) if _is_believable(one[0])]
+            shown = 1 if proposal.layout.kinds in kinds else 2
+            kinds |= {proposal.layout.kinds} if found else set()
+            yield from found[:shown]
+            rest += found[shown:]
         yield from rest
 
     def _question(self, survey: Survey, options: ReadOptions) -> InputError:
@@ -154,7 +160,7 @@ class Contest:
             return _unrecognised(survey)
         proposals = sorted(near, key=lambda one: one.cost)
         first = proposals[0]
-        if not first.guessed and (fault := self._fault(survey, first, options)):
+        if not first.guessed and len(survey.profiles) <= _WIDE and (fault := self._fault(survey, first, options)):
             return fault
         plainest = next((one for one in proposals if not one.guessed), first)
         compared = [{"kind": "life", "columns": {"time": "|".join(names)}} for names in like_columns(survey)]
@@ -205,6 +211,23 @@ class Contest:
         changed = options.beyond(self.given)
         words = summary(log, reader, changed, _ignored(decision.proposal, reader, decision.survey))
         return PossibleReading(words, log.kind, log.total_failures, changed)
+
+
+def _casts_doubt(error: InputError, survey: Survey, *, mendable: bool) -> bool:
+    """Whether an error in the leading reading speaks for others. A slip in a plain table is only to be mended."""
+    if error.option in ("time_is", "failed_if", "decimal"):
+        return True
+    return bool(error.cells) and (mendable or len(survey.profiles) > _WIDE)
+
+
+def _is_believable(decision: Decision) -> bool:
+    """A guess that finds many thousands of failures in a row has taken some other number for their count."""
+    counted = decision.reader.names.get("failures", decision.reader.names.get("fixes"))
+    return (
+        not counted
+        or bool(read_header(counted).term)
+        or decision.log.total_failures < _MOST_A_ROW * decision.reader.size
+    )
 
 
 def _ignored(proposal: Proposal, reader: Reader, survey: Survey) -> list[str]:

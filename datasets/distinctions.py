@@ -32,7 +32,11 @@ LIKELY, POSSIBLE, NO = Fit(Level.LIKELY), Fit(Level.POSSIBLE), Fit(Level.NO)
 _OF_FAILURES = re.compile(
     r"(?i)fail|fault|defect|outage|incident|down|break|event|occur|report|creat|ausfall|tbf|^start|error|crash|alarm"
 )
+_OF_MAKING = re.compile(
+    r"(?i)purchas|manufact|produc|fabric|order|buil[dt]|birth|deliver|sale|ship|regist|expir|warrant|releas|inspect|maint"
+)
 _FEW = 5
+_LATE = 10  # times the mean gap, which a first gap at a steady rate passes once in 20,000 logs
 _AGES = ("lifetime", "time_to_failure", "time")
 
 
@@ -237,7 +241,8 @@ def is_one_system(roles: Roles, survey: Survey) -> Fit:
 def is_life(roles: Roles, survey: Survey) -> Fit:
     time, state, options = roles["time"], _state(roles), survey.options
     name = _title(time)
-    if (state and state.term == "passed" and state.holds == Holds.COUNTS) or time.holds_years:
+    numbering = _numbers_rows(time) and not state and "time" not in survey.given
+    if (state and state.term == "passed" and state.holds == Holds.COUNTS) or time.holds_years or numbering:
         return NO
     if state and options.failed_if and time.ascends and _said(time) != "lifetime" and "time" not in survey.given:
         return _open(f"Column {name} may hold the ages of many units, or the running time of one system.")
@@ -264,7 +269,19 @@ def is_life(roles: Roles, survey: Survey) -> Fit:
     if numbered or survey.having("phase", "date", "created"):
         return NO if numbered or time.ascends else POSSIBLE
     bare = known_unit(time.column.name) or not time.header.term or time.header.term == "duration"
-    return question if bare and "time" not in survey.given and not time.column.name.startswith("column ") else POSSIBLE
+    if time.column.name.startswith("column "):
+        bare = _starts_late(time)
+    return question if bare and "time" not in survey.given else POSSIBLE
+
+
+def _starts_late(time: Profile) -> bool:
+    """Sorted lives leave a long stretch before the first, which a system's running time seldom does."""
+    values, headless = time.values, time.column.name.startswith("column ")
+    return headless and values.size > _FEW and time.ascends and bool(values[0] > _LATE * np.diff(values).mean())
+
+
+def _numbers_rows(time: Profile) -> bool:
+    return time.counts_up and time.values.size > 2 * _FEW
 
 
 def has_state(roles: Roles, survey: Survey) -> Fit:
@@ -328,6 +345,10 @@ def are_times(roles: Roles, survey: Survey) -> Fit:
         return NO
     if state and not survey.options.failed_if and _not_failed(roles).sum() > 1 and survey.options.end is None:
         return NO
+    if _numbers_rows(time) and survey.profiles[1:] and not state:
+        return _open(f"Column {_title(time)} runs 1, 2, 3 and so on. It may only number the rows.")
+    if _starts_late(time) and (lives := is_life(roles, survey)).level == Level.OPEN:
+        return lives
     if time.ascends or _said(time) == "cumulative":
         return LIKELY
     if _guessed("time", roles, survey):
@@ -392,7 +413,10 @@ def _are_dated_failures(roles: Roles, survey: Survey) -> Fit:
     if marks and not survey.options.failed_if and ("failed" in roles or State.PASSED in marks.states):
         return LIKELY if survey.is_tracker and _said(marks) != "result" else POSSIBLE
     named = _OF_FAILURES.search(" ".join(english_words(roles["date"].column.name)))
-    if roles["date"].hint and not marks and not named and not (roles["date"].begins and survey.speaks_of_failures):
+    told = survey.speaks_of_failures and not (roles["date"].is_bookkeeping or _OF_MAKING.search(date))
+    if marks and marks.holds == Holds.FLAGS and _said(marks) == "status":
+        return _open(f"Nothing says whether 1 or 0 in {_title(marks)} is a failure.")
+    if roles["date"].hint and not marks and not named and not told:
         return _open(f"Nothing says that the dates in {date} are those of failures.")
     used = [one for role, one in roles.items() if role != "system"]
     others = [one.holds for one in survey.claims if one not in used and one.holds != Holds.IDS]
@@ -435,6 +459,8 @@ def is_dated_fleet(roles: Roles, survey: Survey) -> Fit:
     system = roles["system"]
     if _guessed("system", roles, survey):
         return _either(ends_each(system, roles))
+    if system.term == "remark" and "system" not in survey.given:
+        return NO
     if "system" in survey.given or ((_ends(roles) or "fixes" in roles) and is_fleet(roles, survey) == LIKELY):
         return LIKELY
     if _are_systems(system, survey) and not _pooled(survey):

@@ -37,10 +37,11 @@ _VOCABULARY = {
         rf"|elapsed{_TIME}?|{_TIME}sincestart|odometer|hourmeter|kilometerstand|kmstand|zahlerstand"
         r"|(period|interval)end"
     ),
+    "mode": rf"{_FAILURE}(modes?|types?|causes?|category|reason|mechanism)(?<!eventtype)(?<!eventtypes)",
     "lifetime": r"life|lifetimes?|lives|lifespan|lebensdauer|standzeit|survivaltime",
     "time_to_failure": rf"ttf|{_TIME}tofail(ure)?|{_TIME}bis(zum)?ausfall",
     "time": (
-        rf"t|x|{_TIME}|({_FAILURE}|system|end|stateend|total){_TIME}|{_TIME}(of|at){_FAILURE}|age(at{_FAILURE})?"
+        rf"t|x|{_TIME}|{_COUNT}(cycles|hours|revolutions)|({_FAILURE}|system|end|stateend|total){_TIME}|{_TIME}(of|at){_FAILURE}|age(at{_FAILURE})?"
         rf"|alter|{_TIME}(to(event|fors|failureorsuspension)|inservice|ontest|run)|(ausfall|fehler)zeit(en|punkte?)?"
         r"|zeitpunkt|mileage|distance|laufleistung|lastwechsel|schaltspiele|uptime|gesamt(lauf|betriebs)?zeit"
     ),
@@ -93,7 +94,7 @@ _VOCABULARY = {
         r"|stuck|stuckzahl|haufigkeit"
     ),
     "n": r"n|number|num",
-    "censored": r"c|(is|right)?censored|suspended|suspension|zensiert|runout|durchlaufer",
+    "censored": rf"c|(is|right|{_COUNT})?censored|suspended|suspension|zensiert|runout|durchlaufer",
     "censor": r"cens|censor|censoring(indicator|code)?|zensierung|zensur",
     "event": (
         r"e|events?(type|observed|code|indicator)?|observed|retirement|(state|condition)?(fs|fors|fe|fore)"
@@ -173,6 +174,8 @@ def _term(words: list[str]) -> str | None:
     key = "".join(words)
     if key in _PLAIN:
         return _PLAIN[key]
+    if _PLAIN.get(re.sub(f"^{_COUNT}", "", key)) == "failures":
+        return "failures"
     found = _vocabulary().fullmatch(key) or _vocabulary().fullmatch(re.sub("([aou])e", r"\1", key))  # Ausfaelle
     return found.lastgroup if found else None
 
@@ -213,7 +216,8 @@ def read_header(name: str) -> Header:
 
 
 def _understood(words: list[str], name: str, unit: str | None, remarks: list[str]) -> Header:
-    if term := _term(words):
+    measured = any(_MEASURE.fullmatch(remark.strip()) for remark in remarks)
+    if (term := _term(words)) and not (measured and term == "quantity"):
         within = _UNIT_WITHIN.search("".join(words))
         return Header(term, unit or (known_unit(within[0]) if within else _unit_of_period(term, words)), _legend(name))
     if words and (trailing := known_unit(words[-1])):
@@ -226,13 +230,17 @@ def _understood(words: list[str], name: str, unit: str | None, remarks: list[str
         {"downtime", "down", "outage"} if hint in ("start", "date") else set()
     ):  # an outage starts with its failure
         return Header(None, unit, _legend(name), aside=True)
-    measured = hint is None and any(_MEASURE.fullmatch(remark.strip()) for remark in remarks)
-    return Header(None, unit or (_unit_among(words) if hint in AMOUNTS else None), _legend(name), hint, measured)
+    hint = None if measured and hint == "quantity" else hint
+    return Header(
+        None, unit or (_unit_among(words) if hint in AMOUNTS else None), _legend(name), hint, measured and hint is None
+    )
 
 
 def _hint(words: list[str]) -> str | None:
     """The term of a header's longest known ending, which in English names the thing; or else of its beginning."""
     if marked := next((term for term, marks in _MARKS.items() if set(marks.split()) & set(words)), None):
+        if marked == "censor" and any(word == "time" or _UNIT_WITHIN.fullmatch(word) for word in words):
+            return "time"
         return None if marked in ("lower", "upper") and _OF_AN_ESTIMATE.intersection(words) else marked
     if words in (["service"], ["usage"]):
         return "time"

@@ -62,7 +62,7 @@ _FLEET = _STATE | _FLEETS | {"fixes": "fixes", "quantity": "quantity n"}
 _UNITS = {"group": "group setting lot", "entry": "entry", "stress": "stress"}
 _LIFE = _STATE | _UNITS | {"quantity": "quantity n", "entry": "entry start"}
 _LOWER = "lower start period_start"
-_PERIODS = {"period": "period date created", "phase": "phase"}
+_PERIODS = {"period": "date created period", "phase": "phase"}
 _COUNTED = _STATE | {"phase": "phase"}
 _CUMULATIVE = {"cumulative_failures": "cumulative_failures"}
 

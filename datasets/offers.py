@@ -14,8 +14,8 @@ from failfit.datasets.survey import STATE_ROLES, Roles, Survey
 from failfit.models.core.logs import Kind
 
 FAR = 2  # proposals that cost this much more than the best are not offered
-_REPEAT = 0.3  # added for each likelier proposal of the same kind
-_MOST_RIVALS, _UNLIKE = 3, 30
+_REPEAT = 0.5  # added for each likelier proposal of the same kind
+_MOST_RIVALS, _UNLIKE, _FEW = 3, 30, 15
 _LIVES = ("lifetime", "time_to_failure", "time")
 _CLOCKS = ("time", "interval", "exposure", "upper")
 _TALLIES = ("failures", "fixes", "trials", "quantity")
@@ -47,6 +47,10 @@ def like_columns(survey: Survey) -> list[list[str]]:
     )
     if survey.given or survey.options.kind not in (None, "life") or not alike or not 1 < len(columns) <= MOST_LEVELS:
         return []
+    if len(columns) == 2 and columns[0].values.size == columns[1].values.size > _FEW:
+        larger = columns[0].values > columns[1].values
+        if larger.all() or not larger.any():  # as units tested are beside those that failed
+            return []
     medians = [np.median(one.values) for one in columns]
     return [[one.column.name for one in columns]] if max(medians) < _UNLIKE * min(medians) else []
 

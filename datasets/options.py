@@ -273,9 +273,9 @@ class ReadOptions(Request):
         """These options with some more. Roles and `where` add to those given, and other options replace them."""
         more = ReadOptions.parse(changes)
         update = {name: getattr(more, name) for name in changes}
-        return self.model_copy(
-            update=update | {"columns": self.columns | more.columns, "where": self.where + more.where}
-        )
+        moved = set(more.columns.values()) - {""}  # a column in a new role gives up its old one
+        kept = {role: name for role, name in self.columns.items() if name not in moved or role in DETAILS}
+        return self.model_copy(update=update | {"columns": kept | more.columns, "where": self.where + more.where})
 
     def beyond(self, given: "ReadOptions") -> dict[str, Any]:
         """The reading options that differ from those `given`, as JSON carries them."""

@@ -32,6 +32,7 @@ _OF_A_TICKET = re.compile(r"(?i)open|closed|done|resolved|complete|fixed|progres
 LEVEL = re.compile(r"([-+−]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([°º]?[^\W\d]{0,4}|%)")
 """A stress with its unit, such as 85 °C."""
 _USE_PER = re.compile(r"(?i)(km|miles|hours|cycles)[ _]per[ _](day|week|month|year)")
+_FRACTIONAL = re.compile(r"\d+\.(\d?[1-9]|\d{3,}[1-9])")
 _INSPECTED = re.compile("(?i)inspe")
 _OPENING = {"start", "started", "begin", "began", "from", "on", "issued", "raised", "opened", "down"}
 _MISHAPS = {"failure", "fault", "defect", "incident", "outage", "breakdown", "break", "error", "crash"}
@@ -216,6 +217,8 @@ class Profile:
         name = self.column.name.casefold()
         if self.holds == Holds.DATES:
             return "created" if term == "failed" else None
+        if term == "quantity" and mostly(self.cells, _FRACTIONAL.fullmatch):  # a frequency in hertz
+            return None
         if term == "cumulative_failures":
             return "number" if name != "cfc" and self.counts_up and "0" not in self.cells else term
         if (

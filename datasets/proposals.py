@@ -89,6 +89,7 @@ def _sure(layout: Layout, survey: Survey) -> dict[str, list[Profile]]:
                 [one for one in survey.having(term, basis=basis) if one not in taken] for term in accepted.split()
             )
             if columns := next(filter(None, by_term), None):
+                columns = [one for one in columns if one.column.name[2:]] or columns  # a word outranks a symbol
                 exact = [one for one in columns if one.column.name.casefold() == role]
                 repeated = any(one.column.name.casefold().startswith(f"{role} #") for one in columns)
                 first_only = role in _FIRST_WILL_DO or (role == "group" and basis == Basis.HINTED)

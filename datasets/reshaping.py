@@ -12,12 +12,13 @@ from failfit.datasets.cells.numbers import is_number
 from failfit.datasets.cells.states import State, state_of
 from failfit.datasets.headers import AMOUNTS, read_header
 from failfit.datasets.table import MISSING, TEXT, Column, Table, quoted
+from failfit.datasets.translating import english_words
 from failfit.models.core.errors import InputError
 from failfit.models.core.wording import listing
 
-_MOST_TURNED = 5
+_MOST_TURNED, _MOST_SEARCHED = 5, 60
 _NUMBERED_PERIOD = re.compile(r"(?i)((month|monat|week|woche|quarter|year|period|mis|[mwq])[ _]?)?\d{1,4}")
-_OF_FAILURES, _OF_SURVIVORS = re.compile("(?i)fail|ausf[aä]ll"), re.compile("(?i)suspen|censored|surviv|zensiert")
+_OF_FAILURES, _OF_SURVIVORS = re.compile("(?i)fail|ausf[aä]ll"), re.compile("(?i)suspen|censor|surviv|zensiert")
 
 
 def _runs_across(lines: list[list[str]]) -> bool:
@@ -100,8 +101,51 @@ def side_by_side(table: Table, names: str) -> Table | None:
     return long.noting(note, *[f"Columns not used: {listing(unused)}."] * bool(unused))
 
 
+def _with_one_age(table: Table) -> Table:
+    """Ages at failure that are blank for survivors, filled in from the column that has theirs."""
+    ages = [c for c in table.columns[:_MOST_SEARCHED] if {(h := read_header(c.name)).term, h.hint} & set(AMOUNTS)]
+    survivors = [column for column in ages if _OF_SURVIVORS.search(column.name)]
+    failures = [column for column in ages if _OF_FAILURES.search(column.name) and column not in survivors]
+    if len(table.columns) < 3 or not (survivors and failures):
+        return table
+    first, second = failures[0], survivors[0]
+    failed = ~np.isin(first.cells, MISSING)
+    unlike = read_header(first.name).unit != read_header(second.name).unit
+    if failed.all() or np.isin(second.cells[~failed], MISSING).any() or unlike:
+        return table
+    stored = None if first.stored is None or second.stored is None else np.where(failed, first.stored, second.stored)
+    joined = Column(first.name, np.where(failed, first.cells, second.cells), table.rows, stored)
+    events = Column("event", np.where(failed, "failure", "censored").astype(TEXT), table.rows)
+    columns = [*(joined if column is first else column for column in table.columns), events]
+    if len({column.name.casefold() for column in columns}) < len(columns):
+        return table
+    note = f"Column {quoted(second.name)} holds the ages of units that still worked."
+    return replace(table, columns=tuple(columns), widths=None).noting(note)
+
+
+def _with_date(table: Table) -> Table:
+    """A year, a month and perhaps a day in columns of their own, as one date."""
+    words = {"".join(english_words(column.name)[-1:]): column for column in table.columns if column.name.isalpha()}
+    parts = [words[part] for part in ("year", "month", "day") if part in words]
+    if not {"year", "month"} <= words.keys() or any(is_date(c.cells[0]) for c in table.columns[:_MOST_SEARCHED]):
+        return table
+    if "date" in words or not all(np.strings.isdecimal(part.cells).all() for part in parts):
+        return table
+    year, *others = (part.cells for part in parts)
+    if (np.strings.str_len(year) != 4).any():
+        return table
+    for cells in others:
+        year = np.strings.add(np.strings.add(year, "-"), np.strings.zfill(cells, 2))
+    if not all(map(is_date, year[:20].tolist())):
+        return table
+    columns = (*table.columns, Column("date", year, table.rows))
+    note = f"The columns {listing([quoted(part.name) for part in parts])} together give each row's date."
+    return replace(table, columns=columns, widths=None).noting(note)
+
+
 def stacked(table: Table) -> Table:
     """A table with a column for each group's results, or for each fate of its units, as one row for each."""
+    table = _with_one_age(_with_date(table)) if table.named else table
     wide = [column for column in table.columns if read_header(column.name).term not in ("number", "serial", "n")]
     if table.named and len(wide) == 2 and (lives := _stacked_lives(table, wide)):
         return lives

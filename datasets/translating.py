@@ -32,7 +32,9 @@ _WORDS = {
     "hours": "heures horas ore uren stunden godziny jam saat часы часов час ч 小时",
     "days": "jours dias giorni dagen tage dni hari дни дней 天数 日数",
     "cycles": "ciclos cicli zyklen циклы циклов 循环 サイクル",
-    "month": "mois mes mese maand monat miesiac bulan месяц 月份",
+    "month": "mois mes mese maand monat miesiac bulan месяц 月份 月 월",
+    "year": "annee ano anno jaar jahr rok tahun год 年份 年 년도 년",
+    "day": "jour dia giorno dag день 日 일",
     "week": "semaine semana settimana woche tydzien minggu неделя",
     "life": "vie vida vita 寿命 壽命 수명",
     "operating": (
@@ -74,7 +76,7 @@ _WORDS = {
     "description": "descripcion descricao descrizione beschreibung opis deskripsi описание 描述",
     "": "de da do das dos del la le les el los las du des d l di dei della a o e y et en em au der van",
 }
-_ALSO_ENGLISH = {"data", "fin", "final", "fine", "jam", "media", "pieces", "storing", "sure", "ate"}
+_ALSO_ENGLISH = {"data", "fin", "final", "fine", "jam", "media", "pieces", "storing", "sure", "ate", "nb"}
 _UNSPACED = re.compile("[\u1100-\u11ff\u3040-\u9fff]")
 
 

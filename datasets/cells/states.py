@@ -79,7 +79,7 @@ _STATES = {word: state for state, words in _SPELLINGS.items() for word in words.
 
 
 def state_of(cell: str) -> State:
-    if len(cell) > 40:
+    if len(cell) > 40 or cell.casefold() == "i/o":  # not the German i.O.
         return State.UNKNOWN
     if re.fullmatch(r"[01][.,]0+", cell):
         cell = cell[0]

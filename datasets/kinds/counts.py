@@ -16,7 +16,7 @@ from failfit.models.core.errors import AmbiguousInputError, InputError
 from failfit.models.core.logs import CountsLog, TimesLog
 from failfit.models.core.results import Floats, Integers
 
-_WEEKS = 53
+_WEEKS, _MANY_STEPS = 53, 8
 
 
 def failures_by_period(reader: Reader, order: Integers | None = None) -> Integers:
@@ -24,7 +24,8 @@ def failures_by_period(reader: Reader, order: Integers | None = None) -> Integer
     order = np.arange(reader.size) if order is None else order
     if "cumulative_failures" not in reader:
         failures = reader.counts("failures")
-        total = re.search("total|gesamt", reader.names["failures"], re.IGNORECASE)
+        name = reader.names["failures"].casefold()
+        total = re.search("total|gesamt", name) or (name != "failures" and np.unique(failures).size >= _MANY_STEPS)
         if (
             total
             and "failures" not in reader.options.columns
@@ -55,12 +56,13 @@ def by_time(reader: Reader) -> CountsLog:
         uneven = np.ptp(values) and np.ptp(np.diff(values))
         if uneven and (reader.counts("failures") == np.arange(1, reader.size + 1)).all():
             raise _ask_role(reader, "runs 1, 2, 3 and so on. It may number the failures", "number")
-    if _are_lengths(reader, role, values):
+    place = _places(reader)
+    order = np.argsort(place, kind="stable")
+    if _are_lengths(reader, role, values[order]):
         reader.gaps = True
         reader.note(f"Column {reader.title(role)} was read as the length of each period.")
-        place = _places(reader)
         ends = np.cumsum(np.bincount(place, weights=values), dtype=float)[place]
-        return counts_log(reader, ends, failures_by_period(reader, np.argsort(place, kind="stable")))
+        return counts_log(reader, ends, failures_by_period(reader, order))
     reader.note(f"Column {reader.title(role)} was read as the cumulative time at which each period ends.")
     return counts_log(reader, values, failures_by_period(reader, np.argsort(values, kind="stable")))
 
@@ -72,7 +74,11 @@ def _places(reader: Reader) -> Integers:
         return in_file
     column = reader["period"]
     if all(map(is_date, column.sample(20))):
-        moments = reader.moments(column).seconds
+        try:
+            moments = reader.moments(column).seconds
+        except InputError:  # the dates only put the rows in order, and the file may well have done so
+            reader.note(f"The rows were kept in the file's order, since column {reader.title('period')} is unclear.")
+            return in_file
     elif all(cell.isdecimal() and len(cell) < 10 for cell in column.distinct[0]):
         moments = column.cells.astype(float)
         if len({*np.sign(np.diff(moments))} - {0}) > 1 and moments.max() <= _WEEKS:  # they may start again each year
@@ -80,6 +86,10 @@ def _places(reader: Reader) -> Integers:
     else:
         return in_file
     place: Integers = np.unique(moments, return_inverse=True)[1]
+    finer = [one for one in reader.table.columns if one is not column and read_header(one.name).term == "period"]
+    if finer and not is_date(str(column.cells[0])):  # a year beside a month: each row is still a period of its own
+        falling = (np.diff(place) <= 0).all() and place.any()
+        return in_file[::-1] if falling else np.argsort(np.argsort(place, kind="stable"))
     if (np.diff(place) < 0).any():
         reader.note(f"The rows were put in the order of column {reader.title('period')}.")
     return place

@@ -140,7 +140,8 @@ def results(reader: Reader) -> TrialsLog:
     reader.note(f"Each row is {stands_for}, with its result in column {reader.title(role)}.")
     if "group" in reader and "quantity" not in reader and _names_trials(reader):
         del reader.names["group"]
-    _doubt_copies(reader, failed)
+    for naming in sorted(reader.names.keys() & {"group", "serial"}):
+        _doubt_copies(reader, naming, failed)
     counted = _attempts(reader, failed)
     names, tried, failures, strata = _added_up(reader, many[counted], (many * failed)[counted], row_each=False)
     return TrialsLog(groups=names, trials=tried, failures=failures, notes=reader.notes, **strata)
@@ -151,10 +152,10 @@ def _names_trials(reader: Reader) -> bool:
     return reader.term("group") != "group" and reader["group"].variety == reader.size
 
 
-def _doubt_copies(reader: Reader, failed: Mask) -> None:
+def _doubt_copies(reader: Reader, role: str, failed: Mask) -> None:
     """A test with a row for each measurement may carry its one verdict in all of them."""
-    options, role = reader.options, next((role for role in ("serial", "group") if role in reader), None)
-    if not role or options.retests or role in options.columns or reader.table.origin.format in TEST_REPORTS:
+    options = reader.options
+    if options.retests or role in options.columns or reader.table.origin.format in TEST_REPORTS:
         return
     places = reader[role].distinct[1]
     rows, failures = np.bincount(places), np.bincount(places, failed)

@@ -59,6 +59,14 @@ def gist(log):
         ("Date,Area,Shift,Cause / 2024-01-01,a,x,seal / 2024-01-05,b,y,fan", ("times", 1, 4)),
         ("timestamp,breakdown_datetime / 2024-02-01,2024-01-01 / 2024-02-02,2024-01-09", ("times", 1, 8)),
         ("login,ok / logout,ok", ("trials", 0, 2)),
+        ("Year,Month,Day,Cause / 2024,1,1,seal / 2024,1,5,fan", ("times", 1, 4)),
+        ("Year,Month,Failures / 2024,12,3 / 2025,1,4", ("counts", 7, 62)),
+        ("Rig,Failure time,Censoring time / a,40,90 / b,,90 / c,70,90", ("life", 2, 200)),
+        ("Failure time,Error type / 5,I/O / 9,CPU / 20,I/O", ("times", 3, 20)),
+        (
+            "Number of cycles,Stress,Mo,Frequency (Hz),Status / 9,300,2,10,F / 7,300,1,20,F / 40,250,2,10,S",
+            ("life", 2, 56),
+        ),
         ("Flight,Outcome / 1,Success / 2,Failure (in flight) / 3,Success (late)", ("trials", 1, 3)),
         ("Reported,Status / 2024-01-01,Repaired / 2024-01-05,In repair / 2024-01-08,Repaired", ("times", 2, 7)),
         ("Date,Pump ID,Pump name / 2024-01-02,1,Feed / 2024-01-05,2,Main / 2024-01-11,1,Feed", ("fleet", 3, 20)),
@@ -144,6 +152,11 @@ def test_a_reading_that_clearly_leads_needs_no_question(lines, right):
         ),
         ("Y,X,Cens / 5,1,1 / 9,1,0 / 7,2,0 / 2,3,1 / 3,3,1 / 8,3,0 / 6,4,0", ("fleet", 3, 30)),
         ("Key,Issue Type,Created / A,Test,2025-03-02 / B,Test,2025-03-04 / C,Test,2025-03-05", ("times", 2, 3)),
+        ("Cycle,Verdict / 1,1 / 1,0 / 2,0 / 5,0", ("trials", 1, 4)),
+        ("Timestamp,Status / 2024-01-01,1 / 2024-01-02,0 / 2024-01-04,1", ("trials", 1, 3)),
+        ("550 / 560 / 575 / 580 / 590 / 600 / 610", ("life", 7, 4065)),
+        ("T,FC / " + " / ".join(f"{n},{n * n}" for n in range(1, 10)), ("counts", 81, 9)),
+        ("Week,Note / " + " / ".join(f"{n},x{n}" for n in range(1, 13)), ("times", 12, 12)),
         (RETURNS, ("life", 1, 61)),
         (RETESTS, ("trials", 1, 3)),
     ],
@@ -408,3 +421,13 @@ def test_a_page_of_description_may_stand_above_the_numbers(names):
     assert_holds(log, "counts", times=[1, 2, 3], counts=[7, 4, 0])
     assert said(log, "Passed over 8 rows")
     assert refusal(f"{prose}{names} / 1    7 / 2    4 / 3    0 / 4    x").row == 12
+
+
+def test_a_year_and_a_month_make_a_date_and_can_still_be_named():
+    lines = "Year,Month,Hours,Failures / 2025,1,40,3 / 2024,12,30,2 / 2024,11,50,1"
+    assert_holds(log_of(lines), "counts", times=[50, 80, 120], counts=[1, 2, 3])
+    assert_holds(log_of(lines, where="Year=2024"), "counts", times=[50, 80], counts=[1, 2])
+    named = "Year,Month,Hours,Failures / 2024,Nov,50,1 / 2024,Dec,30,2 / 2025,Jan,40,3"
+    assert_holds(log_of(named, time_is="gap"), "counts", times=[50, 80, 120], counts=[1, 2, 3])
+    meter = "Week,Hours,Failures / " + " / ".join(f"{n},{n * n},1" for n in range(5, 0, -1))
+    assert_holds(log_of(meter), "counts", times=[1, 4, 9, 16, 25])
