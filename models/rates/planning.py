@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import bisect
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
@@ -15,7 +16,16 @@ from scipy import special
 from failfit.models.core.analysis import analysis, request_of
 from failfit.models.core.columns import MAX_COUNT
 from failfit.models.core.errors import InputError, TooLargeError
-from failfit.models.core.options import DEFAULT_CONFIDENCE, Confidence, Count, Number, Positive, PositiveCount, Request
+from failfit.models.core.options import (
+    DEFAULT_CONFIDENCE,
+    Confidence,
+    Count,
+    Number,
+    Positive,
+    PositiveCount,
+    TimedRequest,
+)
+from failfit.models.core.quantities import timed
 from failfit.models.core.requirements import rounded_up
 from failfit.models.core.results import Estimate, Floats, Line, Points, Result, Verdict, finite, points
 from failfit.models.core.tails import Tails, within
@@ -35,22 +45,40 @@ from failfit.models.rates.weibull_plans import WeibullTest
 
 _MOST_ALLOWED = 2_000
 _Fraction = Annotated[Positive, Field(lt=1)]
+_Reliability = Annotated[Number, Field(ge=1e-6, lt=1)]
 _GROWTH = ("failures", "exposure", "alpha", "target_mtbf")
-_DEMONSTRATION = ("max_probability", "max_rate", "allowed_failures", "design_value", "max_producer_risk", "truncate_at")
+# Each way to state the limit, and the option that states a good product in the same terms.
+_LIMITS = {
+    "mtbf_to_show": "good_mtbf",
+    "reliability_to_show": "good_reliability",
+    "max_rate": "design_value",
+    "max_probability": "design_value",
+}
+_DEMONSTRATION = (*_LIMITS, *_LIMITS.values(), "allowed_failures", "max_producer_risk", "truncate_at")
 _TIMES_THE_FIXED_TEST = 3  # late enough for truncation to leave Wald's risks nearly as they are
 
 
-class _PlanOptions(Request):
-    max_probability: _Fraction | None = Field(
-        default=None, description="The failure probability to be shown not exceeded."
+class _PlanOptions(TimedRequest):
+    mtbf_to_show: Positive | None = Field(default=None, description="The test shows that the MTBF is at least this.")
+    reliability_to_show: _Reliability | None = Field(
+        default=None, description="A pass/fail test shows that the reliability is at least this."
     )
-    max_rate: Positive | None = Field(default=None, description="The failure rate to be shown not exceeded.")
+    max_probability: _Fraction | None = Field(
+        default=None, description="Instead: the failure probability to be shown not exceeded."
+    )
+    max_rate: Positive | None = Field(default=None, description="Instead: the failure rate to be shown not exceeded.")
     allowed_failures: Count | None = Field(
         default=None, description="Failures the test may have and still pass (default 0)."
     )
+    good_mtbf: Positive | None = Field(
+        default=None, description="The MTBF of a product that should pass (default: twice `mtbf_to_show`)."
+    )
+    good_reliability: _Reliability | None = Field(
+        default=None, description="The reliability of a product that should pass (default: half as many failures)."
+    )
     design_value: Positive | None = Field(
         default=None,
-        description="A good product's probability or rate, for the producer's risk (default: half the limit).",
+        description="With `max_probability` or `max_rate`: that of a good product (default: half the limit).",
     )
     max_producer_risk: _Fraction | None = Field(
         default=None,
@@ -79,6 +107,11 @@ class _PlanOptions(Request):
     confidence: Confidence = DEFAULT_CONFIDENCE
 
 
+def _complement(share: float) -> float:
+    """In decimals, so that a reliability of 0.95 is the very limit that a probability of 0.05 is."""
+    return float(1 - Decimal(repr(share)))
+
+
 class PlanRequest(WeibullTest, _PlanOptions):
     @property
     def curve(self) -> GrowthPlanRequest | None:
@@ -91,22 +124,29 @@ class PlanRequest(WeibullTest, _PlanOptions):
         if self.curve:
             return self
         self.check_whole()
-        if self.shape and (self.sequential or not self.max_probability):
+        if self.shape and (self.sequential or not self.pass_fail):
             raise InputError(
-                "A Weibull demonstration shows a `max_probability`, and is not sequential.", option="shape"
+                "A Weibull demonstration takes `reliability_to_show` or `max_probability`, and is not sequential.",
+                option="shape",
             )
         given = {name for name in _GROWTH + _DEMONSTRATION if getattr(self, name) is not None}
         if given == set(_GROWTH) and not self.sequential:
             return self
-        if given & set(_GROWTH) or (self.max_probability is None) == (self.max_rate is None):
+        stated = given & _LIMITS.keys()
+        if given & set(_GROWTH) or len(stated) != 1:
             raise InputError(
-                "For a demonstration, give one of `max_probability` and `max_rate`. "
+                "For a demonstration, give one of `mtbf_to_show`, `reliability_to_show`, `max_rate` and "
+                "`max_probability`. "
                 "For a growth plan, give only `failures`, `exposure`, `alpha` and `target_mtbf`, all four."
             )
         if {"allowed_failures", "max_producer_risk"} <= given:
             raise InputError("`max_producer_risk` chooses `allowed_failures`. Give only one of them.")
-        if self.design_value is not None and self.design_value >= self.limit:
-            raise InputError("`design_value` must be below the limit to be shown. Lower it.", option="design_value")
+        good = _LIMITS[limit := stated.pop()]
+        if foreign := sorted(given & set(_LIMITS.values()) - {good}):
+            raise InputError(f"`{foreign[0]}` does not go with `{limit}`. Give `{good}`.", option=foreign[0])
+        if self.good >= self.limit:
+            side, remedy = ("below", "Lower") if good == "design_value" else ("above", "Raise")
+            raise InputError(f"`{good}` must be {side} `{limit}`. {remedy} it.", option=good)
         return self
 
     @model_validator(mode="after")
@@ -121,7 +161,7 @@ class PlanRequest(WeibullTest, _PlanOptions):
         if sum(self.risks) >= 1:
             detail = "Tossing a coin would meet these risks. Raise `confidence` or lower `max_producer_risk`."
             raise InputError(detail, option="max_producer_risk")
-        if self.max_probability and self.truncate_at and (self.truncate_at % 1 or self.truncate_at > MAX_COUNT):
+        if self.pass_fail and self.truncate_at and (self.truncate_at % 1 or self.truncate_at > MAX_COUNT):
             detail = f"`truncate_at` should be a whole number of trials, at most {MAX_COUNT:.0e}."
             raise InputError(detail, option="truncate_at")
         return self
@@ -132,12 +172,29 @@ class PlanRequest(WeibullTest, _PlanOptions):
         return 1 - self.confidence, self.max_producer_risk or 1 - self.confidence
 
     @property
-    def good(self) -> float:
-        return self.design_value or self.limit / 2
+    def pass_fail(self) -> bool:
+        return bool(self.max_probability or self.reliability_to_show)
 
     @property
     def limit(self) -> float:
-        return self.max_probability or self.max_rate or 0.0
+        """As a failure probability or rate, like `good`."""
+        if self.reliability_to_show:
+            return _complement(self.reliability_to_show)
+        return 1 / self.mtbf_to_show if self.mtbf_to_show else self.max_probability or self.max_rate or 0.0
+
+    @property
+    def good(self) -> float:
+        if self.good_reliability:
+            return _complement(self.good_reliability)
+        return 1 / self.good_mtbf if self.good_mtbf else self.design_value or self.limit / 2
+
+    def in_words(self, level: float) -> str:
+        """A failure probability as a reliability, or a rate as an MTBF."""
+        return percent(1 - level, 6) if self.pass_fail else timed(1 / level, self.unit, 6)
+
+    @property
+    def shown(self) -> str:
+        return f"{'a reliability' if self.pass_fail else 'an MTBF'} of at least {self.in_words(self.limit)}"
 
 
 @dataclass(frozen=True)
@@ -187,6 +244,9 @@ class Plan(Result):
     """For a planning curve: after a test of `exposure`, with `expected_failures` by then."""
     expected_failures: float | None = None
     planning_curve: PlannedMtbf | None = None
+    limit: float | None = None
+    """What a demonstration shows, as a failure probability or rate like `design_value`."""
+    unit: str | None = None
 
 
 def _acceptance(truth: ArrayLike, size: float, allowed: int, pass_fail: bool) -> Floats:
@@ -205,7 +265,7 @@ def trials_to_show(max_probability: float, allowed: int, confidence: float) -> i
 
     trials = bisect.bisect_left(range(MAX_COUNT + 1), True, lo=min(allowed + 1, MAX_COUNT + 1), key=enough)
     if trials > MAX_COUNT:
-        raise TooLargeError(f"Showing that would take more than {MAX_COUNT:.0e} trials. Choose a higher limit.")
+        raise TooLargeError(f"Showing that would take more than {MAX_COUNT:.0e} trials. Ask to show less.")
     return trials
 
 
@@ -213,9 +273,14 @@ def exposure_to_show(max_rate: float, allowed: int, confidence: float) -> float:
     return float(special.gammainccinv(allowed + 1, 1 - confidence)) / max_rate
 
 
+def enough_time(time: float) -> float:
+    """A test time as it is printed, which must not be too short."""
+    return math.ceil(time) if time > 100 else rounded_up(time)
+
+
 def _demonstration(request: PlanRequest) -> Plan:
-    limit, pass_fail, confidence = request.limit, request.max_probability is not None, request.confidence
-    good = request.good
+    limit, pass_fail, confidence = request.limit, request.pass_fail, request.confidence
+    good, unit = request.good, request.unit
 
     def test_time(allowed: int) -> float | None:
         return request.time_for(limit, allowed, confidence)
@@ -233,19 +298,19 @@ def _demonstration(request: PlanRequest) -> Plan:
         if allowed > _MOST_ALLOWED:
             raise TooLargeError(
                 f"Meeting both risks takes more than {_MOST_ALLOWED:,} failures. "
-                "Lower `design_value` or raise `max_producer_risk`."
+                "Put the good product further from the limit, or raise `max_producer_risk`."
             )
     size, risk, each = size_for(allowed), 1 - float(acceptance(good, allowed)), test_time(allowed)
     truths = np.linspace(0, min(2 * limit, 1) if pass_fail else 2 * limit, 101)
-    effort, measure = (count(int(size), "trial"), "probability") if pass_fail else (f"for {number(size, 4)}", "rate")
-    shown, premise = f"a failure {measure} of at most {number(limit)}", ""
+    effort = count(int(size), "trial") if pass_fail else f"for a total time of {timed(enough_time(size), unit, 6)}"
+    shown, premise = request.shown, ""
     if each:
-        effort = f"{count(int(size), 'unit')} for {number(rounded_up(each) if request.units else each, 6)} each"
-        shown, premise = f"{shown} by an age of {number(request.mission_time, 6)}", request.premise(each)
+        effort = f"{count(int(size), 'unit')} for {timed(enough_time(each) if request.units else each, unit, 6)} each"
+        shown, premise = f"{shown} at an age of {timed(request.mission_time, unit, 6)}", request.premise(each)
     failures = f"at most {count(allowed, 'failure')}" if allowed else "no failure"
     text = (
         f"Run {effort} with {failures} to show {shown} at {percent(confidence)} confidence; a product at "
-        f"{number(good)} would still fail this test {percent(risk, 2)} of the time.{premise}"
+        f"{request.in_words(good)} would still fail this test {percent(risk, 2)} of the time.{premise}"
     )
     return Plan(
         verdict=Verdict("demonstration", text),
@@ -264,7 +329,7 @@ def _demonstration(request: PlanRequest) -> Plan:
 def _truncation(request: PlanRequest) -> tuple[float, int | None]:
     if request.truncate_at:
         return request.truncate_at, None
-    if request.max_rate:
+    if not request.pass_fail:
         return handbook_truncation(request.limit, request.good, *request.risks)
     for allowed in range(MAX_FAILURES // _TIMES_THE_FIXED_TEST + 1):
         trials = trials_to_show(request.limit, allowed, request.confidence)
@@ -274,21 +339,22 @@ def _truncation(request: PlanRequest) -> tuple[float, int | None]:
 
 
 def _sequential(request: PlanRequest) -> Plan:
-    limit, good, pass_fail = request.limit, request.good, request.max_probability is not None
+    limit, good, pass_fail = request.limit, request.good, request.pass_fail
     test = RatioTest.of(limit, good, request.risks, _truncation(request), pass_fail=pass_fail)
     truths = np.linspace(0, min(2 * limit, 1) if pass_fail else 2 * limit, 41)
     acceptance, lengths = test.performance(np.append(truths, [limit, good]))
     consumer, producer, decisions = float(acceptance[-2]), 1 - float(acceptance[-1]), test.decisions()
 
     def amount(length: float) -> str:
-        return count(round(length), "trial") if pass_fail else f"a test time of {number(length, 4)}"
+        return count(round(length), "trial") if pass_fail else f"a test time of {timed(length, request.unit, 4)}"
 
     missed = not (within(consumer, request.risks[0]) and within(producer, request.risks[1]))
     aims = " and ".join(percent(risk) for risk in request.risks)
     text = (
-        f"Test until a boundary is reached: without a failure, accept after {amount(test.accept_from[0])}; "
+        f"To show {request.shown}, test until a boundary is reached: "
+        f"without a failure, accept after {amount(test.accept_from[0])}; "
         f"at the latest, decide after {amount(test.longest)} or {count(decisions[-1].failures, 'failure')}. "
-        f"A product at the limit of {number(limit)} passes {percent(consumer)} of the time, and one at {number(good)} "
+        f"A product at that limit passes {percent(consumer)} of the time, and one at {request.in_words(good)} "
         f"fails {percent(producer)} of the time{f' (the aims of {aims} are not both met)' * missed}; "
         f"the latter takes {amount(lengths[-1])} on average."
     )
@@ -310,7 +376,7 @@ def _sequential(request: PlanRequest) -> Plan:
     )
 
 
-def _growth(failures: int, exposure: float, alpha: float, target: float, confidence: float) -> Plan:
+def _growth(failures: int, exposure: float, alpha: float, target: float, confidence: float, unit: str | None) -> Plan:
     def total(mean_rate: float | None) -> float:
         """The MTBF is now 1/(mean rate·(1 − α)), and grows as time to the power α."""
         shortfall = target * (mean_rate or 0.0) * (1 - alpha)
@@ -322,23 +388,29 @@ def _growth(failures: int, exposure: float, alpha: float, target: float, confide
     rate = rate_estimate(failures, exposure, Tails.of(confidence))
     needed, now = total(rate.value), exposure / failures / (1 - alpha)
     more, least, most = (max(total(value) - exposure, 0.0) for value in (rate.value, rate.lower, rate.upper))
-    start = f"With a growth rate of {number(alpha)}, the MTBF is now about {number(now)} and"
+    start = f"With a growth rate of {number(alpha)}, the MTBF is now about {timed(now, unit)} and"
     if not more:
         verdict = Verdict("reached", f"{start} already meets the target of {number(target)}.")
     elif math.isinf(more):
         verdict = Verdict("unreachable", f"{start} never reaches {number(target)}.")
     else:
-        verdict = Verdict("reachable", f"{start} reaches {number(target)} after a total test time of {number(needed)}.")
+        verdict = Verdict(
+            "reachable", f"{start} reaches {number(target)} after a total test time of {timed(needed, unit)}."
+        )
     additional = Estimate(more, least, most, "poisson-given-alpha", True)
-    return Plan(verdict, confidence, exposure=finite(needed), additional_exposure=additional)
+    return Plan(verdict, confidence, exposure=finite(needed), additional_exposure=additional, unit=unit)
 
 
 @analysis(PlanRequest, Plan)
 def plan(
     *,
+    mtbf_to_show: float | None = None,
+    reliability_to_show: float | None = None,
     max_probability: float | None = None,
     max_rate: float | None = None,
     allowed_failures: int | None = None,
+    good_mtbf: float | None = None,
+    good_reliability: float | None = None,
     design_value: float | None = None,
     max_producer_risk: float | None = None,
     sequential: bool = False,
@@ -354,6 +426,7 @@ def plan(
     mission_time: float | None = None,
     test_time: float | None = None,
     units: int | None = None,
+    unit: str | None = None,
     confidence: float = DEFAULT_CONFIDENCE,
 ) -> Plan:
     """Find the trials or test time that demonstrate a limit, or the test time in which growth reaches a target.
@@ -376,7 +449,7 @@ def plan(
     Examples
     --------
     >>> from failfit import plan
-    >>> plan(max_probability=0.01).trials
+    >>> plan(reliability_to_show=0.99).trials
     230
     """
     request = request_of(PlanRequest, locals())
@@ -389,7 +462,10 @@ def plan(
             planned_mtbf=found.mtbf,
             expected_failures=found.failures,
             planning_curve=PlannedMtbf(found.curve.x, found.curve.value),
+            unit=request.unit,
         )
     if request.failures and request.exposure and request.alpha is not None and request.target_mtbf:
-        return _growth(request.failures, request.exposure, request.alpha, request.target_mtbf, request.confidence)
-    return _sequential(request) if request.sequential else _demonstration(request)
+        so_far = request.failures, request.exposure, request.alpha
+        return _growth(*so_far, request.target_mtbf, request.confidence, request.unit)
+    test = _sequential(request) if request.sequential else _demonstration(request)
+    return replace(test, limit=request.limit, unit=request.unit)

@@ -57,7 +57,7 @@ class ExpectedLength(Result):
 def too_many_failures() -> TooLargeError:
     return TooLargeError(
         f"A sequential plan may run to {MAX_FAILURES:,} failures, and this one needs more. "
-        "Lower `design_value`, raise `max_producer_risk`, or give a smaller `truncate_at`."
+        "Put the good product further from the limit, raise `max_producer_risk`, or give a smaller `truncate_at`."
     )
 
 

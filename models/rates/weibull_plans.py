@@ -22,7 +22,7 @@ class WeibullTest(Request):
     shape: Annotated[Number, Field(ge=0.1, le=50)] | None = Field(
         default=None, description="For a Weibull demonstration: the shape, as known from like parts."
     )
-    mission_time: Positive | None = Field(default=None, description="The age to which `max_probability` applies.")
+    mission_time: Positive | None = Field(default=None, description="The age at which the reliability is shown.")
     test_time: Positive | None = Field(default=None, description="How long each unit runs, or a planning curve.")
     units: PositiveCount | None = Field(default=None, description="How many units run; the plan finds the test time.")
 
@@ -52,7 +52,7 @@ class WeibullTest(Request):
         with np.errstate(all="ignore"):
             time = float(self.mission_time * (np.log1p(-needed) / np.log1p(-limit)) ** (1 / self.shape))
         if not 1e-300 < time < 1e300:
-            raise InputError("No practical test time shows that. Choose another limit.", option="max_probability")
+            raise InputError("No practical test time shows that. Choose another limit.")
         return time
 
     def premise(self, test_time: float) -> str:

@@ -96,3 +96,34 @@ def test_the_planning_curve_of_mil_hdbk_189():
     assert plan(**curve, target_mtbf=found.planned_mtbf).exposure == pytest.approx(3000)
     with pytest.raises(InputError, match="`max_rate`"):
         plan(**curve, test_time=3000, max_rate=1)
+
+
+def test_an_mtbf_or_a_reliability_to_show():
+    """Without a failure: 1000·ln 10 hours, and ln 0.1 / ln 0.95 = 44.9 trials."""
+    timed = plan(mtbf_to_show=1000, good_mtbf=4000, unit="hours")
+    assert (timed.exposure, timed.producer_risk) == pytest.approx((2302.585093, 1 - 0.1**0.25))
+    assert "2,303 hours with no failure to show an MTBF of at least 1,000 hours" in timed.verdict.text
+    counted = plan(reliability_to_show=0.95, good_reliability=0.99)
+    assert (counted.trials, counted.producer_risk) == (45, pytest.approx(1 - 0.99**45))
+    assert plan(reliability_to_show=0.1).trials == 1  # a tie, which 1 − 0.1 must not round away
+
+
+@pytest.mark.parametrize("more", [{}, {"sequential": True}, {"shape": 2, "mission_time": 10, "units": 8}])
+def test_a_reliability_gives_the_plan_of_its_failure_probability(more):
+    stated = plan(reliability_to_show=0.95, good_reliability=0.99, **more)
+    assert stated == plan(max_probability=0.05, design_value=0.01, **more)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"mtbf_to_show": 10, "max_rate": 0.1}, "give one of"),
+        ({"mtbf_to_show": 10, "design_value": 0.01}, "Give `good_mtbf`"),
+        ({"max_probability": 0.1, "good_reliability": 0.99}, "Give `design_value`"),
+        ({"reliability_to_show": 0.9, "good_reliability": 0.9}, "must be above"),
+        ({"mtbf_to_show": 10, "shape": 2, "mission_time": 1, "units": 3}, "takes `reliability_to_show`"),
+    ],
+)
+def test_a_limit_is_stated_once_and_a_good_product_in_its_terms(options, words):
+    with pytest.raises(InputError, match=words):
+        plan(**options)
