@@ -15,6 +15,7 @@ from failfit.models.core.analysis import analysis, request_of
 from failfit.models.core.columns import MAX_COUNT
 from failfit.models.core.errors import InputError
 from failfit.models.core.options import DEFAULT_CONFIDENCE, Count, IntervalRequest, NonNegative, Positive, PositiveCount
+from failfit.models.core.phrases import span
 from failfit.models.core.results import Estimate, Result, Verdict, known
 from failfit.models.core.tails import Bound
 from failfit.models.core.wording import count, number, percent
@@ -45,7 +46,11 @@ class WarrantyRequest(IntervalRequest):
 
 @dataclass(frozen=True)
 class Warranty(Result):
-    """`probability` is that of more failures than allowed; `failures_to_allow` suffice with the chance `confidence`."""
+    """`probability` is that of more failures than allowed; `failures_to_allow` suffice with the chance `confidence`.
+
+    For a rate from failures seen, both hold at the rate's estimate and at its bounds. The two `predictive` figures
+    take in the doubt about the rate instead, and are the ones to act on.
+    """
 
     verdict: Verdict
     probability: Estimate
@@ -53,6 +58,8 @@ class Warranty(Result):
     failures_to_allow: Estimate
     confidence: float
     notes: tuple[str, ...]
+    predictive_probability: float | None = None
+    predictive_failures_to_allow: int | None = None
 
 
 class _Answers(NamedTuple):
@@ -75,6 +82,19 @@ def _at_rate(request: WarrantyRequest, rate: float | None) -> _Answers:
         return _Answers(1.0, math.inf, math.inf)
     expected = rate * request.period * request.units
     return _answers(request, expected, lambda allowed: float(special.gammainc(allowed + 1, expected)))
+
+
+def _predicted(request: WarrantyRequest, failures: int, exposure: float) -> tuple[float, int]:
+    """The rate has Jeffreys' posterior, Gamma(failures + ½, exposure), so the coming count is negative binomial."""
+    covered = request.period * request.units
+
+    def exceeding(allowed: int) -> float:
+        return float(special.betainc(allowed + 1, failures + 0.5, covered / (covered + exposure)))
+
+    enough = bisect.bisect_left(
+        range(MAX_COUNT), True, key=lambda allowed: exceeding(allowed) <= 1 - request.confidence
+    )
+    return exceeding(request.allowed_failures), enough
 
 
 def _of_lives(request: WarrantyRequest, life: LifeDistribution) -> _Answers:
@@ -120,24 +140,32 @@ def warranty(
     '0.0803'
     """
     request = request_of(WarrantyRequest, locals())
-    note, bounds = "Failures are independent and come at a constant rate; a failed unit is repaired or replaced.", ""
+    notes = ["Failures are independent and come at a constant rate; a failed unit is repaired or replaced."]
+    predicted = None
     if request.failures is not None and request.exposure:
         # Each answer rises with the rate, so the rate's exact bounds carry over.
         seen = rate_estimate(request.failures, request.exposure, request.tails)
         ends = [_at_rate(request, end) for end in (seen.value, seen.lower, seen.upper)]
         estimates = [Estimate(a, b, c, seen.method, seen.exact) for a, b, c in zip(*ends, strict=True)]
-        lower, upper = (percent(end.probability) for end in ends[1:])
-        bounds = f" ({lower} to {upper} at {percent(request.confidence)} confidence)"
+        predicted = _predicted(request, request.failures, request.exposure)
+        notes.append("The doubt about the rate is that of its posterior, from Jeffreys' prior.")
     elif request.distribution:
-        note = "Units start new and fail independently, each at most once: replacements are not counted."
+        notes = ["Units start new and fail independently, each at most once: replacements are not counted."]
         estimates = [known(answer) for answer in _of_lives(request, request.distribution)]
     else:
         estimates = [known(answer) for answer in _at_rate(request, request.rate)]
     probability, expected, to_allow = estimates
     text = f"The chance of more than {count(request.allowed_failures, 'failure')} is "
-    if request.failures == 0:
-        text += f"at most {percent(probability.upper or 0.0)} at {percent(request.confidence)} confidence."
+    if predicted:
+        basis = count(request.failures or 0, "failure")
+        text += f"{percent(predicted[0])}, allowing for the doubt in a rate from {basis}. "
+        level = f"at {percent(request.confidence)} confidence"
+        if request.failures:
+            text += f"About {number(expected.value)} are expected ({span(expected)} {level})."
+        else:
+            text += f"With the rate at its bound {level}, it is at most {percent(probability.upper or 0.0)}."
     else:
-        text += f"{percent(probability.value or 0.0)}{bounds}, with {number(expected.value)} expected."
-    idle = () if request.exposure else request.idle(["bound"], "a rate estimated from `failures` and `exposure`")
-    return Warranty(Verdict("estimate", text), probability, expected, to_allow, request.confidence, (note, *idle))
+        text += f"{percent(probability.value or 0.0)}, with {number(expected.value)} expected."
+        notes += request.idle(["bound"], "a rate estimated from `failures` and `exposure`")
+    verdict = Verdict("estimate", text)
+    return Warranty(verdict, probability, expected, to_allow, request.confidence, tuple(notes), *(predicted or ()))

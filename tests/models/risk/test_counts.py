@@ -84,3 +84,12 @@ def test_a_bad_row_is_named(row, words):
 
 def test_a_bound_on_a_known_rate_is_noted():
     assert "`bound` had no effect" in warranty(period=1, allowed_failures=0, rate=1, bound="upper").notes[1]
+
+
+def test_a_warranty_on_few_failures_seen_allows_for_the_doubt():
+    """At the rate seen the chance is 0.1 %. Over the rate's posterior it is a fifth."""
+    found = warranty(failures=12, exposure=900, period=2, units=5000, allowed_failures=170)
+    mixed = stats.gamma(12.5, scale=10000 / 900).expect(lambda mean: stats.poisson.sf(170, mean), ub=1000)
+    assert found.predictive_probability == pytest.approx(mixed)
+    assert found.predictive_failures_to_allow == stats.nbinom.ppf(0.9, 12.5, 900 / 10900)
+    assert found.verdict.text.startswith("The chance of more than 170 failures is 20.8 %")
