@@ -13,7 +13,14 @@ from pydantic import Field
 from failfit.models.core.analysis import analysis, request_of
 from failfit.models.core.distributions import to_the_limit
 from failfit.models.core.errors import InputError, TooLargeError
-from failfit.models.core.options import DEFAULT_CONFIDENCE, DEFAULT_SEED, IntervalRequest, Positive, SeededRequest
+from failfit.models.core.options import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_SEED,
+    IntervalRequest,
+    Positive,
+    SeededRequest,
+    TimedRequest,
+)
 from failfit.models.core.results import Estimate, evaluable
 from failfit.models.core.tails import Bound
 from failfit.models.core.wording import number
@@ -38,7 +45,7 @@ _NEGATION = (
 )
 
 
-class SystemRequest(SeededRequest, IntervalRequest):
+class SystemRequest(TimedRequest, SeededRequest, IntervalRequest):
     components: dict[Name, Component] = Field(
         min_length=1,
         max_length=MAX_COMPONENTS,
@@ -73,7 +80,7 @@ class _Study:
             self.inventory.add_common_cause(name, cause, reader)
         logics = [Logic(root, self.work) for root in roots]
         self.logic = logics[0]
-        self.inventory.keep(name for logic in logics for name in logic.parts)
+        self.inventory.keep((name for logic in logics for name in logic.parts), request.unit)
         self.notes = [*self.inventory.notes, *([] if self.logic.monotone else [_NEGATION])]
         ageing = self.inventory.ageing()
         self.ages = not set(ageing).isdisjoint(self.logic.parts)
@@ -162,7 +169,7 @@ def _answer(study: _Study) -> SystemResult:
         verdict = verdicts.compared(comparison, request.confidence)
     else:
         by = time if study.ages else None
-        verdict = verdicts.estimated(probability, mttf, by, _culprit(importance), request.confidence)
+        verdict = verdicts.estimated(probability, mttf, by, _culprit(importance), request.confidence, request.unit)
     return SystemResult(
         verdict=verdict,
         probability=probability,
@@ -182,6 +189,7 @@ def _answer(study: _Study) -> SystemResult:
         diagram=diagram_of(logic.root, dict(zip(map(key_of, logic.events), failed or (), strict=False))),
         notes=(*study.notes, *cut_sets.notes, *study.on_uncertainty()),
         confidence=request.confidence,
+        unit=request.unit,
     )
 
 
@@ -195,6 +203,7 @@ def system(
     types: Mapping[str, Any] | None = None,
     common_causes: Mapping[str, Any] | None = None,
     alternative: str | Mapping[str, Any] | None = None,
+    unit: str | None = None,
     seed: int = DEFAULT_SEED,
     confidence: float = DEFAULT_CONFIDENCE,
     bound: Bound = "two-sided",

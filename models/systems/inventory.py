@@ -8,10 +8,12 @@ import numpy as np
 from failfit.models.core.distributions import Distribution
 from failfit.models.core.errors import InputError
 from failfit.models.core.results import Floats
+from failfit.models.core.units import known_unit
 from failfit.models.core.wording import listing
 from failfit.models.systems.blocks import Fixed
 from failfit.models.systems.components import CommonCause, Component, PartType
 from failfit.models.systems.naming import refuse, refuse_unknown
+from failfit.models.systems.part_list import in_fit
 from failfit.models.systems.structures import Gate, Reader
 from failfit.models.systems.uncertain import Uncertain, from_evidence
 
@@ -67,7 +69,7 @@ class Inventory:
             self._parts[member] = Part(own.source, own.share - beta)
         self._parts[name] = Part(source, beta)
 
-    def keep(self, used: Iterable[str]) -> None:
+    def keep(self, used: Iterable[str], unit: str | None) -> None:
         """Drop the parts that no structure uses, and read the evidence on the rest."""
         kept = {name: self._parts[name] for name in used}
         if unused := [f"`{name}`" for name in self._parts if name not in kept]:
@@ -75,7 +77,7 @@ class Inventory:
         self._parts = kept
         self._stated = {part.source: self._stated[part.source] for part in kept.values()}
         self.uncertain = {source: self._read(source) for source, stated in self._stated.items() if _is_evidence(stated)}
-        self._check_units()
+        self._check_units(unit)
         if len(set(self.uncertain.values())) < len(self.uncertain):
             self.notes.append(
                 "Parts with equal evidence are taken as tested apart. If it is the same test, give them one `type`."
@@ -92,13 +94,19 @@ class Inventory:
         self.notes += [f"For `{name_of_source(source)}`, {caution}." for caution in cautions]
         return uncertain
 
-    def _check_units(self) -> None:
+    def _check_units(self, given: str | None) -> None:
         units = {stated.report.log.unit: source for source, stated in self._stated.items() if stated.report}
         units.pop(None, None)
         if len(units) > 1:
             (unit, source), (other_unit, other) = list(units.items())[:2]
             refuse(other, f"its report counts time in {other_unit} and that of `{source}` in {unit}. Use one `unit`.")
         self.notes += [f"Times are in {unit}, as in the reports." for unit in units]
+        fixed = {source: unit for unit, source in units.items() if unit}
+        fixed |= {source: "hours" for source, stated in self._stated.items() if in_fit(stated.parts or ())}
+        wanted = given or next(iter(fixed.values()), "")
+        for source, unit in fixed.items():
+            if (known_unit(unit) or unit) != (known_unit(wanted) or wanted):
+                refuse(source, f"it counts time in {unit}, and the rest of the system in {wanted}. Use one `unit`.")
 
     def lives(self, values: Mapping[str, Floats]) -> dict[str, Distribution]:
         """Each part's life, given cases of every uncertain parameter."""

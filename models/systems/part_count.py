@@ -6,24 +6,37 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from failfit.models.core.analysis import analysis, request_of
-from failfit.models.core.options import DEFAULT_CONFIDENCE, IntervalRequest, Positive
+from failfit.models.core.errors import InputError
+from failfit.models.core.options import DEFAULT_CONFIDENCE, IntervalRequest, Positive, TimedRequest
 from failfit.models.core.phrases import span
+from failfit.models.core.quantities import per, timed
 from failfit.models.core.results import Estimate, Result, Verdict, has_interval
 from failfit.models.core.tails import Bound, Tails
+from failfit.models.core.units import known_unit
 from failfit.models.core.wording import listing, number, percent
-from failfit.models.systems.part_list import FIT, PartList, PartRow, SummedRate, uncounted
+from failfit.models.systems.part_list import FIT, PartList, PartRow, SummedRate, in_fit, repeated, uncounted, uneven
 
 _NO_EFFECT = "not stated"
 
 
-class PartsRequest(IntervalRequest):
+class PartsRequest(TimedRequest, IntervalRequest):
     parts: PartList = Field(description="A row for each part, or for each of its failure modes.")
     time: Positive | None = Field(default=None, description="Also give the chance of a failure within this time.")
+
+    @model_validator(mode="after")
+    def _one_unit(self) -> Self:
+        if self.unit and in_fit(self.parts) and known_unit(self.unit) != "hours":
+            raise InputError("FIT count failures in hours. Give all times in hours, and `unit` too.", option="unit")
+        return self
+
+    @property
+    def time_unit(self) -> str | None:
+        return "hours" if in_fit(self.parts) else self.unit
 
 
 @dataclass(frozen=True)
@@ -48,6 +61,7 @@ class Parts(Result):
     parts: tuple[Contribution, ...]
     confidence: float
     notes: tuple[str, ...]
+    unit: str | None = None
 
 
 def _within(rate: Estimate, time: float | None) -> Estimate | None:
@@ -73,12 +87,18 @@ def _split(
 
 
 def _sentence(request: PartsRequest, rate: Estimate, parts: Sequence[Contribution]) -> str:
-    in_hours = any(row.fit is not None for row in request.parts)
-    text = f"Together the parts fail at a rate of {number(rate.value)}"
-    text += f" an hour, or {number((rate.value or 0) / FIT)} FIT" if in_hours else ""
+    if has_interval(rate) and not rate.value:
+        level = f"at {percent(request.confidence)} confidence"
+        bound = (
+            f"{span(rate)}{per(request.time_unit)} {level}" if rate.upper else "not bounded. Ask for the upper bound"
+        )
+        return f"No failure was seen, and the parts' rate together is {bound}."
+    text = f"Together the parts fail at a rate of {number(rate.value)}{per(request.time_unit)}"
     text += f" ({span(rate, from_zero=True)} at {percent(request.confidence)} confidence)" if has_interval(rate) else ""
+    text += f", or {number((rate.value or 0) / FIT)} FIT" * in_fit(request.parts)
     if chance := _within(rate, request.time):
-        text += f", so the chance of a failure within {number(request.time)} is {percent(chance.value or 0)}"
+        mission = timed(request.time, request.time_unit, 6)
+        text += f", so the chance of a failure within {mission} is {percent(chance.value or 0)}"
         text += f" ({span(chance, percent, from_zero=True)})" if has_interval(chance) else ""
     return text + (f". “{parts[0].name}” adds most: {percent(parts[0].share)}." if parts[1:] and rate.value else ".")
 
@@ -88,6 +108,7 @@ def parts(
     *,
     parts: Sequence[Mapping[str, Any]],
     time: float | None = None,
+    unit: str | None = None,
     confidence: float = DEFAULT_CONFIDENCE,
     bound: Bound = "two-sided",
 ) -> Parts:
@@ -118,12 +139,18 @@ def parts(
     by_part = _split(rows, lambda row: row.name, *how)
     effects = _split(rows, lambda row: row.effect or _NO_EFFECT, *how) if any(row.effect for row in rows) else ()
     notes = ["Every failure counts, as if no part were redundant. Rates are constant, and parts fail independently."]
-    if any(row.fit is not None for row in rows):
+    if in_fit(rows):
         notes.append("Some rates are in FIT, so all times are in hours.")
-    if short := uncounted(rows):
-        notes.append(f"The shares of {listing([f'“{name}”' for name in short])} leave out some failures.")
+    for names, doubt in (
+        (uncounted(rows), "The shares of {} leave out some failures."),
+        (repeated(rows), "Each row of {} counts in full. If they are modes of one part, give each its `share`."),
+        (uneven(rows), "The modes of {} differ in rate or quantity. A share is taken of the whole part's rate."),
+    ):
+        notes += [doubt.format(listing([f"“{name}”" for name in names]))] if names else []
     if not any(row.exposure for row in rows):
         notes.append("The rates are taken as known. Handbook rates are often off by a large factor.")
         notes += request.idle(["bound"], "rates estimated from `failures` and `exposure`")
     verdict, chance = Verdict("estimate", _sentence(request, rate, by_part)), _within(rate, request.time)
-    return Parts(verdict, rate, rate.inverted(), chance, effects, by_part, request.confidence, tuple(notes))
+    return Parts(
+        verdict, rate, rate.inverted(), chance, effects, by_part, request.confidence, tuple(notes), request.time_unit
+    )

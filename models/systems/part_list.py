@@ -1,7 +1,7 @@
 """A parts list or FMEA sheet as the user states it, and the sum of its rates."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Self
@@ -79,6 +79,22 @@ def _shares_add_up(rows: list[PartRow]) -> list[PartRow]:
 def uncounted(rows: Iterable[PartRow]) -> list[str]:
     """The parts whose modes leave some of their failures out."""
     return [name for name, total in mode_shares(rows).items() if total < 1 - _ROUNDING]
+
+
+def repeated(rows: Iterable[PartRow]) -> list[str]:
+    """The parts with several rows of one rate and no shares, as in an FMEA sheet whose shares were left out."""
+    whole = Counter((row.name, row.rate, row.fit, row.failures, row.exposure) for row in rows if row.share == 1)
+    return list(dict.fromkeys(name for (name, *_), times in whole.items() if times > 1))
+
+
+def uneven(rows: Iterable[PartRow]) -> list[str]:
+    """The parts whose modes disagree on the part, as where a sheet's rates have their shares in them already."""
+    stated = dict.fromkeys((row.name, row.quantity, row.rate, row.fit, row.failures) for row in rows if row.share < 1)
+    return [name for name, ways in Counter(name for name, *_ in stated).items() if ways > 1]
+
+
+def in_fit(rows: Iterable[PartRow]) -> bool:
+    return any(row.fit is not None for row in rows)
 
 
 PartList = Annotated[list[PartRow], Field(min_length=1, max_length=20_000), AfterValidator(_shares_add_up)]

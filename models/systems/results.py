@@ -127,6 +127,7 @@ class SystemResult(Result):
     diagram: Diagram
     notes: tuple[str, ...]
     confidence: float
+    unit: str | None = None
 
     def reliability_at(self, time: float) -> Estimate:
         """The `reliability` for a mission of this length, with its interval."""

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from failfit.models.core.phrases import span
+from failfit.models.core.quantities import timed
 from failfit.models.core.results import Estimate, Verdict
 from failfit.models.core.tails import Tails, within
 from failfit.models.core.wording import number, percent
@@ -24,17 +26,22 @@ def _with_interval(estimate: Estimate, style: Callable[[float], str], confidence
 
 
 def estimated(
-    probability: Estimate | None, mttf: Estimate | None, time: float | None, culprit: str | None, confidence: float
+    probability: Estimate | None,
+    mttf: Estimate | None,
+    time: float | None,
+    culprit: str | None,
+    confidence: float,
+    unit: str | None,
 ) -> Verdict:
     clauses = []
     if probability:
-        by = f" by time {number(time, 6)}" if time else ""
+        by = f" {'within' if unit else 'by time'} {timed(time, unit, 6)}" if time else ""
         clauses.append(
             f"the system fails{by} with a probability of {_with_interval(probability, chance_in_words, confidence)}"
         )
     if mttf:
         whose = "its" if probability else "the system's"
-        clauses.append(f"{whose} mean time to failure is {_with_interval(mttf, number, confidence)}")
+        clauses.append(f"{whose} mean time to failure is {_with_interval(mttf, partial(timed, unit=unit), confidence)}")
     text = ", and ".join(clauses) + (f"; {culprit} contributes most" if culprit else "")
     return Verdict("estimate", f"{text[0].upper()}{text[1:]}.")
 

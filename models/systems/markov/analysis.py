@@ -11,6 +11,7 @@ import numpy as np
 
 from failfit.models.core.analysis import analysis, request_of
 from failfit.models.core.distributions import to_the_limit
+from failfit.models.core.quantities import timed
 from failfit.models.core.results import Estimate, Floats, Line, Result, Verdict, evaluable, figure_at, known, points
 from failfit.models.core.wording import number, percent
 from failfit.models.systems.markov.chain import log_long_run, mean_time_to, passage, stopped_in
@@ -64,6 +65,7 @@ class AvailabilityResult(Result):
     states: tuple[State, ...]
     curves: AvailabilityCurves | None
     notes: tuple[str, ...] = ()
+    unit: str | None = None
 
     def reliability_at(self, time: float) -> Estimate:
         """The chance of being up throughout, from the start to this time. Known rates leave no interval."""
@@ -119,20 +121,35 @@ def _known(value: float) -> Estimate:
     return known(value, "markov")
 
 
-def _verdict(up: float, down: float, mttf: Estimate, mtbf: Estimate | None) -> Verdict:
+def _verdict(up: float, down: float, mttf: Estimate, mtbf: Estimate | None, unit: str | None) -> Verdict:
     if mtbf and mtbf.value and up:
         share = f"up {percent(up)} of the time" if down > 1e-9 else f"down for a fraction {number(down)} of the time"
-        text = f"In the long run the system is {share}, with a mean time between failures of {number(mtbf.value)}."
+        text = f"In the long run the system is {share}, with a mean time between failures of {timed(mtbf.value, unit)}."
     elif mttf.value is not None:
         fate = f"it ends up working with a probability of {percent(up)}" if up else "in the end it stays down"
-        text = f"The system's mean time to failure is {number(mttf.value)}, and {fate}."
+        text = f"The system's mean time to failure is {timed(mttf.value, unit)}, and {fate}."
     else:
         text = f"The mean time to failure is unbounded, and the system ends up working with a chance of {percent(up)}."
     return Verdict("estimate", text)
 
 
+def _notes(request: AvailabilityRequest) -> tuple[str, ...]:
+    """What was assumed where the request is silent."""
+    if request.states:
+        return ()
+    if not (request.repair_rate or request.mttr):
+        unrepaired = (
+            () if request.service_interval else ("Nothing is repaired. For repairs, give `mttr` or `repair_rate`.",)
+        )
+        return (*unrepaired, *request.idle(["crews"], "parts with a `repair_rate`"))
+    if (request.parts or 1) == 1 or request.after_failure == "repair":
+        return ()
+    return ("A failed system stops, and one repair makes all its parts as new. See `after_failure`.",)
+
+
 @to_the_limit
-def _solved(model: Model, interval: float | None, time: float | None, notes: tuple[str, ...]) -> AvailabilityResult:
+def _solved(request: AvailabilityRequest, model: Model) -> AvailabilityResult:
+    interval, time = request.service_interval, request.time
     cycle = _Stretch.of(model, interval) if interval else None
     if cycle and interval:
         # Every service starts anew, so the long run is the mean over one interval, and the MTTF a geometric sum.
@@ -154,7 +171,7 @@ def _solved(model: Model, interval: float | None, time: float | None, notes: tup
     end = min(time or math.inf, interval or math.inf)
     end = end if end < math.inf else 3 * (mttf.value or 0)
     result = AvailabilityResult(
-        verdict=_verdict(up, down, mttf, mtbf),
+        verdict=_verdict(up, down, mttf, mtbf, request.unit),
         availability=_known(up),
         unavailability=_known(down),
         mttf=mttf,
@@ -168,7 +185,8 @@ def _solved(model: Model, interval: float | None, time: float | None, notes: tup
             for row, name in enumerate(model.names)
         ),
         curves=_curves(model, end) if 0 < end < 1e150 else None,
-        notes=notes,
+        notes=_notes(request),
+        unit=request.unit,
     )
     return evaluable(result, reliability=lambda at: _known(_transient(model, at, interval, cycle)[0].reliability))
 
@@ -190,6 +208,7 @@ def availability(
     start: str | Mapping[str, float] | None = None,
     service_interval: float | None = None,
     time: float | None = None,
+    unit: str | None = None,
 ) -> AvailabilityResult:
     """Solve a Markov model of a system under repair or periodic service, over time and in the long run.
 
@@ -214,5 +233,4 @@ def availability(
     '0.900'
     """
     request = request_of(AvailabilityRequest, locals())
-    notes = () if request.repair_rate or request.mttr else request.idle(["crews"], "parts with a `repair_rate`")
-    return _solved(request.model(), request.service_interval, request.time, notes)
+    return _solved(request, request.model())

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from failfit.models.core.columns import SMALLEST
 from failfit.models.core.errors import AmbiguousInputError, InputError
-from failfit.models.core.options import NonNegative, Positive, PositiveCount, Probability, Request
+from failfit.models.core.options import NonNegative, Positive, PositiveCount, Probability, TimedRequest
 from failfit.models.core.results import Flags, Floats
 from failfit.models.systems.naming import Name, check_total, refuse, refuse_unknown
 
@@ -33,9 +33,9 @@ def _only_start(names: list[str], rates: Floats, down: Flags) -> str:
     raise AmbiguousInputError(detail, option="start", choices=choices)
 
 
-class AvailabilityRequest(Request):
+class AvailabilityRequest(TimedRequest):
     parts: Annotated[PositiveCount, Field(lt=MAX_STATES)] | None = Field(
-        default=None, description="For k of n: how many equal parts there are (n). With `mtbf`, 1 by default."
+        default=None, description="For k of n: how many equal parts there are (n), 1 by default."
     )
     need: PositiveCount = Field(default=1, description="How many of the parts must work (k).")
     rate: Positive | None = Field(default=None, description="The failure rate of one running part.")
@@ -63,9 +63,9 @@ class AvailabilityRequest(Request):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        parts = self.parts or (1 if self.mtbf and not self.states else None)
+        parts = self.parts or (1 if (self.mtbf or self.rate) and not self.states else None)
         if (self.states is None) == (parts is None):
-            raise InputError("Give either `mtbf` with `mttr`, `parts` with `rate`, or `states` with `rates`.")
+            raise InputError("Give either `mtbf` with `mttr`, `rate` with `repair_rate`, or `states` with `rates`.")
         form, foreign = ("parts", _OF_STATES) if parts else ("states", _OF_PARTS)
         if option := next((name for name in self.changed() if name in foreign), None):
             raise InputError(f"`{option}` does not go with `{form}`. Remove it.", option=option)

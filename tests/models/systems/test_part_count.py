@@ -65,3 +65,27 @@ def test_shares_that_fall_short_are_noted_and_those_in_excess_refused():
         parts(parts=[{"name": "a", "rate": 1, "fit": 1}])
     with pytest.raises(InputError, match="this `effect`"):
         system(components={"a": {"parts": AMPLIFIERS, "effect": "odd"}}, structure="a", time=1)
+
+
+def test_grams_microelectronics_model_as_two_rows():
+    """Grams 2008, 3.4: πQ·πL·(C1·πT·πV + C2·πE)·1e-6 an hour."""
+    terms = [(0.02e-6, [2, 1.5, 4, 1.1]), (0.005e-6, [2, 1.5, 6])]
+    found = parts(parts=[{"name": "chip", "rate": base, "factors": factors} for base, factors in terms])
+    assert found.rate.value == pytest.approx(2 * 1.5 * (0.02 * 4 * 1.1 + 0.005 * 6) * 1e-6)
+    assert "“chip”" not in " ".join(found.notes)
+
+
+def test_modes_that_may_be_counted_wrongly_are_noted():
+    assert "“a” counts in full" in " ".join(parts(parts=[{"name": "a", "fit": 2}] * 2).notes)
+    split = [{"name": "a", "fit": 10 * share, "share": share} for share in (0.3, 0.7)]
+    assert "“a” differ in rate" in " ".join(parts(parts=split).notes)
+    assert "“A”" not in " ".join(parts(parts=AMPLIFIERS).notes)
+
+
+def test_fit_go_with_hours_alone():
+    rows = [{"name": "a", "fit": 2}]
+    assert parts(parts=rows, unit="h").unit == "hours"
+    with pytest.raises(InputError, match="in hours"):
+        parts(parts=rows, time=10, unit="years")
+    with pytest.raises(InputError, match="in hours, and the rest of the system in years"):
+        system(components={"board": {"parts": rows}}, structure="board", time=10, unit="years")

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from scipy import integrate
@@ -48,3 +50,26 @@ def test_an_unstable_queue_is_said_to_be_so():
     )
     with pytest.raises(InputError, match="crews would be needed"):
         queue(arrival_rate=1e9, service_rate=1, max_mean_wait=1)
+
+
+def test_mean_times_and_the_number_present():
+    """M/M/1 at a load of ½: one request is present on average, and those that wait do so for 1/(μ − λ)."""
+    found = queue(mean_gap=10, mean_service=5, servers=1)
+    assert (found.mean_present, found.mean_wait.value, found.mean_wait_if_waiting) == pytest.approx((1, 5, 10))
+    with pytest.raises(InputError, match="one of `arrival_rate` and `mean_gap`"):
+        queue(mean_gap=10, arrival_rate=0.1, mean_service=5, servers=1)
+
+
+@pytest.mark.parametrize(("arrivals", "servers", "room"), [(1, 171, 1), (300, 300, 500), (10**9, 2, 13)])
+def test_awkward_sizes_against_exact_fractions(arrivals, servers, room):
+    weights = [Fraction(1)]
+    for present in range(1, servers + room + 1):
+        weights.append(weights[-1] * arrivals / min(present, servers))
+    expected = weights[-1] / sum(weights), sum(place * each for place, each in enumerate(weights)) / sum(weights)
+    found = queue(arrival_rate=arrivals, service_rate=1, servers=servers, waiting_room=room)
+    assert (found.loss_probability.value, found.mean_present) == pytest.approx(expected, rel=1e-9, abs=1e-300)
+
+
+def test_a_target_for_waits_is_not_met_by_losing_the_requests():
+    with pytest.raises(InputError, match="`max_loss_probability` instead"):
+        queue(arrival_rate=2, service_rate=1, waiting_room=0, max_wait_probability=0.1)
