@@ -1,11 +1,17 @@
 """Any result as a notebook shows it, and its charts as a picture. Results reach this through `core.providers`."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from html import escape
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from failfit.app.analyses import ANALYSES
 from failfit.app.reports.calculations import present_result, title_of
+from failfit.app.reports.calculators.answers import answer_page
 from failfit.app.reports.charts.intervals import intervals_chart
 from failfit.app.reports.document import Document
 from failfit.app.reports.page import Chart, Page, Section
@@ -37,18 +43,39 @@ class _Picture:
         return "<Picture: save it as SVG or PNG>"
 
 
+def _answer(result: Result) -> Page:
+    """A calculator's result has its page of the browser. A part of a result has one made from its fields."""
+    if isinstance(result, Document):
+        return present(result)
+    kind = type(result).__name__  # to ask each analysis for its result would import them all
+    entry = ANALYSES.get({"Comparison": "compare", "Fit": "growth"}.get(kind, kind.removesuffix("Result").lower()))
+    return answer_page(entry, None, result) if entry and entry.result is type(result) else present_result(result, kind)
+
+
 def _page(result: Result) -> Page:
     """A result without a curve is drawn as its first interval, or a comparison as its two."""
-    page = present(result) if isinstance(result, Document) else present_result(result, type(result).__name__)
+    page = _answer(result)
     found = {name: part for name, part in parts_of(result).items() if isinstance(part, Estimate) and has_interval(part)}
     if page.main_charts() or not found:
         return page
     rows = [(title_of(name), found[name]) for name in (["a", "b"] if {"a", "b"} <= found.keys() else list(found)[:1])]
-    chart = Chart("intervals", "Estimate and interval", "", intervals_chart(rows, "Value"))
+    chart = Chart(
+        "intervals", "Estimate and interval", "", intervals_chart(rows, rows[0][0] if len(rows) == 1 else "Value")
+    )
     return replace(page, sections=[Section("Chart", [chart]), *page.sections])
 
 
+def _arrays(result: Result, path: str = "") -> Iterator[str]:
+    for name, part in parts_of(result).items():
+        if isinstance(part, Result):
+            yield from _arrays(part, f"{path}{name}.")
+        elif isinstance(part, np.ndarray):
+            yield f"{path}{name} = {part}"
+
+
 def html(result: Result) -> str:
+    if arrays := "\n".join(_arrays(result)):  # many answers at once have no page
+        return f"<pre>{escape(arrays)}</pre>"
     page = _page(result)
     return fragment_html(replace(page, cautions=page.cautions or getattr(result, "notes", ())))
 

@@ -44,20 +44,22 @@ def _data(report: Document) -> list[Block]:
     return [Table(f"{part}, in the columns that were used.", ("Row", *(column.name for column in columns)), rows)]
 
 
+def first_chart_apart(page: Page) -> tuple[Chart | None, list[Section]]:
+    """The chart for the first page, and the sections that are left for a reader without it."""
+    chart = next(iter(page.main_charts()), None)
+    rest = [replace(each, blocks=[block for block in each.blocks if block is not chart]) for each in page.sections]
+    return chart, [section for section in rest if section.blocks and not section.for_operator]
+
+
 def forwarded(report: Document) -> Forwarded:
     page, origin = present(report), report.provenance
-    chart = next(iter(page.main_charts()), None)
-    sections = [
-        replace(section, blocks=[block for block in section.blocks if block is not chart])
-        for section in page.sections
-        if not section.for_operator
-    ]
+    chart, sections = first_chart_apart(page)
     methods = [section for section in sections if section.folded or section.title in METHODS]
     appendix = [*methods, Section("Input data", _data(report))] if origin.options.get("appendix", True) else []
     return Forwarded(
         replace(page, sections=()),
         chart,
-        [section for section in sections if section.blocks and section not in methods],
+        [section for section in sections if section not in methods],
         [section for section in appendix if section.blocks],
         f"Made by failfit {origin.version} from {origin.file or 'data'} with this SHA-256:",
         origin.sha256,

@@ -1,14 +1,13 @@
 """The sentence that answers an analysis's question, where its result has no verdict or one on something else.
 
-Each takes the request, the result and its phrases.
+Each takes the request or None, the result and its phrases.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any
 
 from failfit.models.core.phrases import Phrases, span
-from failfit.models.core.requirements import rounded_up
+from failfit.models.core.quantities import per
 from failfit.models.core.results import Estimate, has_interval
 from failfit.models.core.wording import count, number, percent
 
@@ -18,19 +17,18 @@ def _time(estimate: Estimate, say: Phrases) -> str:
 
 
 def _probability(asked: Any, found: Any, say: Phrases) -> str:
-    seen = f"With {count(asked.failures, 'failure')} in {count(asked.trials, 'trial')}, the chance that one fails is"
+    seen = f"With {count(asked.failures, 'failure')} in {count(asked.trials, 'trial')}, the" if asked else "The"
     bounds = say.interval(found.probability, percent)
-    if asked.failures in (0, asked.trials):
-        return f"{seen} {bounds}."
-    return f"{seen} about {percent(found.probability.value)} ({bounds})."
+    size = bounds if found.probability.value in (0, 1) else f"about {percent(found.probability.value)} ({bounds})"
+    return f"{seen} chance that {'one' if asked else 'a trial'} fails is {size}."
 
 
 def _rate(asked: Any, found: Any, say: Phrases) -> str:
-    rate = f"about {number(found.rate.value)}" if asked.failures else span(found.rate)
-    seen = f"With {count(asked.failures, 'failure')} in {say.time(asked.exposure)}"
-    if not (asked.failures or found.mtbf.lower):
-        return f"{seen}, only an upper bound on the failure rate can be given. Ask for that."
-    return f"{seen}, the MTBF is {say.about(found.mtbf)}, and the failure rate {rate}."
+    if not (found.rate.value or found.mtbf.lower):
+        return "Without a failure, only an upper bound on the failure rate can be given. Ask for that."
+    rate = f"about {number(found.rate.value)}" if found.rate.value else span(found.rate)
+    seen = f"With {count(asked.failures, 'failure')} in {say.time(asked.exposure)}, the" if asked else "The"
+    return f"{seen} MTBF is {say.about(found.mtbf)}, and the failure rate {rate}{per(say.unit)}."
 
 
 def _posterior(asked: Any, found: Any, say: Phrases) -> str:
@@ -43,7 +41,11 @@ def _posterior(asked: Any, found: Any, say: Phrases) -> str:
     if found.below_limit is None:
         return f"Given the prior and the data, {subject} is {size}. Give a limit for the chance of being below it."
     chance = "over 99.99 %" if found.below_limit > 0.9999 else percent(found.below_limit)
-    return f"The chance that {subject} is below {style(asked.limit)} is {chance}. The {what} itself is {size}."
+    limit = style(asked.limit) if asked else "the limit"
+    new = f", and that a new lot’s is, {percent(found.new_group.below_limit)}" if found.new_group else ""
+    return (
+        f"The chance that {subject} is below {limit} is {chance}{new}. The {'mean' if new else what} itself is {size}."
+    )
 
 
 def _growth(_asked: Any, found: Any, say: Phrases) -> str:
@@ -75,33 +77,10 @@ def _forecast(_asked: Any, found: Any, say: Phrases) -> str:
     return text
 
 
-def enough(time: float) -> float:
-    """A test time as it is printed, which must not be too short."""
-    return math.ceil(time) if time > 100 else rounded_up(time)
-
-
-def _plan(asked: Any, found: Any, say: Phrases) -> str:
-    """A plain demonstration is told as an MTBF or a reliability."""
-    if found.verdict.code != "demonstration" or getattr(asked, "shape", None):
-        return str(found.verdict.text)
-    if found.trials:
-        effort, shown, good = count(found.trials, "trial"), percent(1 - asked.limit, 6), percent(1 - asked.good, 6)
-        shown = f"a reliability of at least {shown}"
-    else:
-        effort, good = f"for a total time of {number(enough(found.exposure), 6)}", number(1 / asked.good, 4)
-        shown = f"an MTBF of at least {number(1 / asked.limit, 6)}"
-    failures = f"at most {count(found.allowed_failures, 'failure')}" if found.allowed_failures else "no failure"
-    return (
-        f"Run {effort} with {failures} to show {shown} at {say.level}; "
-        f"a product at {good} would still fail this test {percent(found.producer_risk, 2)} of the time."
-    )
-
-
 HEADLINES: dict[str, Callable[[Any, Any, Phrases], str]] = {
     "probability": _probability,
     "rate": _rate,
     "posterior": _posterior,
     "growth": _growth,
     "forecast": _forecast,
-    "plan": _plan,
 }

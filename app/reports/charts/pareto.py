@@ -1,4 +1,4 @@
-"""Counts by name as bars, the largest first."""
+"""Counts or rates by name as bars, the largest first."""
 
 from collections.abc import Sequence
 
@@ -6,9 +6,9 @@ from failfit.app.reports.charts.intervals import BY_NAME, short_names
 from failfit.app.reports.charts.layers import INK, Axis, Spec, framed
 
 
-def pareto_chart(bars: Sequence[tuple[str, int, str, str, float]]) -> Spec:
-    """Each bar has a name, a count, the words beside it, a colour, and the share of all counts up to and with it."""
-    x, names = Axis("Failures", 0, 1.35 * max(bars[0][1], 1)), short_names([bar[0] for bar in bars])
+def pareto_chart(bars: Sequence[tuple[str, float, str, str, float]], title: str = "Failures") -> Spec:
+    """Each bar has a name, an amount, the words beside it, a colour, and the share of the whole up to and with it."""
+    x, names = Axis(title, 0, 1.35 * (max(bar[1] for bar in bars) or 1)), short_names([bar[0] for bar in bars])
     data = [
         {"place": place, "name": name, "value": seen, "words": words, "colour": colour, "so_far": so_far}
         for place, (name, (_, seen, words, colour, so_far)) in enumerate(zip(names, bars, strict=True))

@@ -6,6 +6,7 @@ import json
 import re
 import shlex
 
+import pandas as pd
 import pytest
 
 from failfit import InputError, availability
@@ -90,11 +91,34 @@ def test_a_plan_for_an_mtbf_and_for_a_reliability(client):
         filled(client, "plan", mtbf_to_show="1000")
     )
     assert "45 trials" in said(filled(client, "plan?way=1", reliability_to_show="95 %"))
-    assert "between 0 and 100 %" in said(filled(client, "plan?way=1", reliability_to_show="95"), "alert")
+    assert "For a percentage, write 95 %" in said(filled(client, "plan?way=1", reliability_to_show="95"), "alert")
+
+
+def test_a_link_with_a_plans_failure_rate_still_opens(client):
+    shown = client.get("/calculators/plan", query_string={"ask": '{"max_rate":0.001,"design_value":0.00025}'})
+    assert "an MTBF of at least 1,000" in said(shown)
+    assert asked(submit(client, shown)) == {"max_rate": 0.001, "design_value": 0.00025}
+
+
+@pytest.mark.parametrize(
+    ("address", "fields", "words"),
+    [
+        ("plan", {"allowed_failures": "1"}, "“MTBF to show” is needed."),
+        ("plan", {"mtbf_to_show": "9", "good_mtbf": "5"}, "“MTBF of a good product” must be above “MTBF to show”."),
+        ("posterior?way=1", {"limit": "1"}, "“Failures” and “Operating time” are needed."),
+        ("availability", {"mtbf": "9", "need": "2"}, "“Parts needed” (2) exceeds “Equal parts” (1)."),
+        ("tolerance", rows("parts", "#name normal.mean", "a1"), "“Parts, a, SD” is required"),
+        ("compare", {"a.failures": "1", "a.trials": "2", "b.failures": "1", "b.exposure": "2"}, "“Operating time”"),
+    ],
+)
+def test_a_refusal_names_the_fields_of_the_form_in_view(client, address, fields, words):
+    assert words in said(filled(client, address, **fields), "alert")
 
 
 def test_availability_from_mtbf_and_mttr():
     assert availability(mtbf=990, mttr=10).availability.value == pytest.approx(0.99)
+    assert availability(rate=1 / 990, repair_rate=0.1).availability.value == pytest.approx(0.99)
+    assert "Nothing is repaired" in availability(mtbf=990).notes[0]
     pair = availability(mtbf=90, mttr=10, parts=2, crews=2, after_failure="repair")
     assert pair.availability.value == pytest.approx(1 - 0.1**2)
     with pytest.raises(InputError, match="say the same"):
@@ -156,6 +180,17 @@ def test_rows_are_pasted_and_uploaded(client):
     assert asked(submit(client, shown))["parts"] == [{"name": "fan", "rate": 2e-6}]
 
 
+def test_an_fmea_sheet_with_stress_factors_and_merged_cells(client):
+    """4·3·2.5·1.5 = 45 FIT, and 2·12·3 = 72."""
+    sheet = (
+        "Ref|Description|Qty|Base FIT|πT|Quality factor|Risk factor|Failure mode ratio (%)|End effect\n"
+        "C1|capacitor|4|3|2.5|1.5|9|60|stop\n|||||||40|ripple\nQ1|switch|2|12|3||9|100|stop"
+    )
+    shown = filled(client, "parts", **{"parts::pasted": sheet.replace("|", "\t")})
+    assert "“Ref” and “Risk factor”. Rows with only a share" in said(shown, "notice")
+    assert "117 FIT. “switch” adds most" in said(submit(client, shown))
+
+
 def test_a_column_in_another_unit_is_not_taken(client):
     shown = filled(client, "parts", **{"parts::pasted": "Name\tFailure rate (per million hours)\nfan\t2\n"})
     assert "Left out" in said(shown, "notice")
@@ -186,6 +221,16 @@ def test_an_answer_has_a_link_and_downloads(client):
     assert said(link) == said(shown)
     assert (pdf.data[:4], book.data[:2], plain.json["mtbf"]["value"]) == (b"%PDF", b"PK", 3000)
     assert ("What was entered" in web.text, "<b>" in web.text) == (True, False)
+
+
+def test_downloads_have_the_chart_and_every_row_as_a_number(client):
+    ask = {"ask": json.dumps({"parts": [{"name": f"={place % 60}", "rate": 2} for place in range(61)]})}
+    assert "answer.png" in client.get("/calculators/parts", query_string=ask).text
+    assert client.get("/calculators/parts/answer.png", query_string=ask).data.startswith(b"\x89PNG")
+    book = io.BytesIO(client.get("/calculators/parts/answer.xlsx", query_string=ask).data)
+    sheets = pd.read_excel(book, sheet_name=None, engine="calamine")
+    assert (len(sheets["Parts"]), sheets["Parts"]["Name"][0], sheets["Parts"]["Rate value"].sum()) == (60, "=0", 122)
+    assert ("counts in full" in (words := sheets["Report"].to_csv()), "`" in words) == (True, False)
 
 
 @pytest.mark.parametrize("entry", ANALYSES.values(), ids=list(ANALYSES))

@@ -1,6 +1,7 @@
 """Rows that were pasted or uploaded from a spreadsheet, put under a sheet's columns."""
 
 import re
+from itertools import pairwise
 
 from failfit.app.service.pages.entry.sheets import MOST_ROWS, Column, Row, Sheet
 from failfit.datasets.cells.numbers import is_number
@@ -16,17 +17,28 @@ _ALSO = {
     "name": "part, component, item, unit, lot, group, part name, state",
     "quantity": "qty, count, number",
     "count": "qty, quantity, number",
-    "rate": "failure rate, lambda",
-    "fit": "rate fit, failure rate fit, lambda fit",
-    "factors": "factor, stress factor, stress factors",
-    "share": "mode share, mode ratio",
-    "effect": "failure effect",
+    "rate": "failure rate, lambda, λ, base rate, base failure rate",
+    "fit": "rate fit, fit rate, base fit, failure rate fit, base failure rate fit, lambda fit, λ fit",
+    "share": "mode share, mode ratio, failure mode share, failure mode ratio, failure mode distribution, fmd",
+    "effect": "failure effect, end effect, system effect",
     "exposure": "hours, time, operating hours",
     "trials": "tested, sample size",
     "failures": "failed, defects",
     "times": "time, hours, life",
     "events": "status, event",
 }
+_NAMES_AT_A_PINCH = (
+    "description",
+    "designation",
+    "reference",
+    "ref",
+    "ref des",
+    "designator",
+    "part number",
+    "part no",
+    "id",
+)
+_FACTOR = re.compile(r"(pi |π ?)\w{1,2}|((pi|stress|quality|environment(al)?|temperature|voltage) )?factors?")
 _HEAD = 10
 
 
@@ -40,7 +52,41 @@ def _column(header: str, sheet: Sheet) -> Column | None:
     said = {_words(header), _words(name) if known_unit(_words(unit)) else ""} - {""}
     own = [each for each in sheet.columns if said & {_words(each.label), _words(each.key)}]
     also = [each for each in sheet.columns if said & set(_ALSO.get(each.key.lstrip("#"), "").split(", "))]
-    return next(iter(own + also), None)
+    factors = [each for each in sheet.columns if each.key == "factors" and _FACTOR.fullmatch(_words(header))]
+    return next(iter(own + also + factors), None)
+
+
+def _columns(headers: list[str], sheet: Sheet) -> list[Column | None]:
+    """Where no header says “name”, one such as “description” stands in."""
+    columns, said = [_column(header, sheet) for header in headers], list(map(_words, headers))
+    name = next((each for each in sheet.columns if each.key.lstrip("#") == "name"), None)
+    if name not in columns and (other := next((each for each in _NAMES_AT_A_PINCH if each in said), None)):
+        columns[said.index(other)] = name
+    return columns
+
+
+def _row(columns: list[Column | None], names: list[str], line: list[str]) -> Row:
+    """The cells of several columns of factors are joined."""
+    row: Row = {}
+    for column, name, cell in zip(columns, names, line, strict=False):
+        if column:
+            text = f"{cell} %" if "%" in name and is_number(cell) else cell
+            row[column.key] = "; ".join(filter(None, (row.get(column.key), text)))
+    return row
+
+
+def _continue_parts(rows: list[Row]) -> bool:
+    """An FMEA sheet states a part once, and then only its further modes. Says whether any row was such."""
+    of_a_mode, continued = ("share", "effect"), False
+    for above, row in pairwise(rows):
+        if (
+            row.get("share")
+            and above.get("name")
+            and not any(text for key, text in row.items() if key not in of_a_mode)
+        ):
+            row |= {key: text for key, text in above.items() if key not in of_a_mode}
+            continued = True
+    return continued
 
 
 def _lines(file: File) -> tuple[list[list[str]], bool]:
@@ -59,7 +105,7 @@ def _lines(file: File) -> tuple[list[list[str]], bool]:
 def imported(sheet: Sheet, file: File) -> tuple[list[Row], str]:
     """The rows, and a sentence on how they were read. Without a header, the cells fill the usual columns in order."""
     lines, stored = _lines(file)
-    heads = [[_column(cell, sheet) for cell in line] for line in lines[:_HEAD]]
+    heads = [_columns(line, sheet) for line in lines[:_HEAD]]
     known = [0 if any(map(is_number, line)) else sum(map(bool, head)) for line, head in zip(lines, heads, strict=False)]
     columns: list[Column | None] = [column for column in sheet.columns if column.usual]
     names, note = [""] * len(columns), ", in the order of its columns."
@@ -67,7 +113,9 @@ def imported(sheet: Sheet, file: File) -> tuple[list[Row], str]:
         at = known.index(max(known))
         columns, names, lines, note = heads[at], lines[at], lines[at + 1 :], "."
         if twice := [
-            f"“{name}”" for name, each in zip(names, columns, strict=True) if each and columns.count(each) > 1
+            f"“{name}”"
+            for name, each in zip(names, columns, strict=True)
+            if each and each.key != "factors" and columns.count(each) > 1
         ]:
             raise InputError(f"The columns {listing(twice)} mean the same here. Rename or remove one.")
         if unused := [f"“{name}”" for name, each in zip(names, columns, strict=True) if name and not each]:
@@ -87,12 +135,6 @@ def imported(sheet: Sheet, file: File) -> tuple[list[Row], str]:
             )
     if lines[1:] and _words(next(filter(None, lines[-1]))) in ("total", "totals", "sum", "grand total"):
         lines, note = lines[:-1], f"{note} The row of totals was left out."
-    rows = [
-        {
-            column.key: f"{cell} %" if "%" in name and is_number(cell) else cell
-            for column, name, cell in zip(columns, names, line, strict=False)
-            if column
-        }
-        for line in lines
-    ]
+    rows = [_row(columns, names, line) for line in lines]
+    note += " Rows with only a share were taken as further modes of the part above." * _continue_parts(rows)
     return rows, f"Put {count(len(rows), 'row')} into “{sheet.label}”{note}"

@@ -1,16 +1,19 @@
 """What each calculator asks first, and in which words. An analysis that is not listed gets a form all the same."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
+from failfit.app.fields import TextField
 from failfit.app.reports.calculations import title_of
 
 
 @dataclass(frozen=True)
 class Way:
-    """One way to put a question. `asks` are in view; `more`, and the options that no way names, are folded away."""
+    """One way to put a question. `asks` are in view, and those with a `*` needed.
+
+    `more`, and the options that no way names, are folded away.
+    """
 
     title: str
     asks: str
@@ -19,34 +22,22 @@ class Way:
     """Without one, that of the analysis."""
 
 
-@dataclass(frozen=True)
-class Restated:
-    """A field that gives an option in an engineer's terms. `convert` is its own inverse."""
-
-    option: str
-    hint: str
-    convert: Callable[[Decimal], Decimal]
-    below: float = float("inf")
-
-
-RESTATED = {
-    "mtbf_to_show": Restated("max_rate", "The test shows that the MTBF is at least this.", lambda mtbf: 1 / mtbf),
-    "good_mtbf": Restated(
-        "design_value", "A product that should pass. Default: twice the above.", lambda mtbf: 1 / mtbf
-    ),
-    "reliability_to_show": Restated("max_probability", "Such as 95 %.", lambda share: 1 - share, below=1),
-    "good_reliability": Restated("design_value", "A product that should pass.", lambda share: 1 - share, below=1),
-    "mean_gap": Restated("arrival_rate", "Over all units: their MTBF, divided by their number.", lambda gap: 1 / gap),
-    "mean_service": Restated("service_rate", "The MTTR, or the time to replace a spare.", lambda time: 1 / time),
+FOR_SCRIPTS = {
+    "plan": "max_rate max_probability design_value",
+    "growth": "bounds curves goodness_of_fit",
+    "forecast": "curves",
 }
+"""Options that a form shows only where a link has them."""
 
 _RISKS = "max_producer_risk sequential truncate_at"
 _CREWS = "crews spares after_failure"
 _SAMPLING = "hyperprior draws chains seed"
-_TARGETS = "servers max_wait_probability waiting_room", "max_mean_wait max_loss_probability"
+_QUEUE = "servers max_wait_probability waiting_room max_loss_probability unit", "max_mean_wait"
+_CREWED = {"mean_gap": 12, "mean_service": 20, "max_wait_probability": 0.1, "unit": "hours"}
 _COUNTED = {"times": [100, 200, 300, 400, 500, 600], "counts": [14, 9, 7, 4, 4, 2]}
 _TIMED = {"times": [3, 33, 146, 227, 342, 351, 353, 444, 556, 571, 709, 759]}
 _GROWING = {"failures": 25, "exposure": 3000, "alpha": 0.35, "target_mtbf": 300}
+_PLANNED = {"initial_mtbf": 48, "initial_time": 500, "growth_rate": 0.3, "target_mtbf": 150}
 _STATES = {
     "states": {"new": "up", "worn": "up", "failed": "down"},
     "rates": {"new": {"worn": 0.002}, "worn": {"failed": 0.01, "new": 0.02}, "failed": {"new": 0.1}},
@@ -68,63 +59,75 @@ _AGES = {
     "mission_time": 500,
 }
 _FITTING = "model method shape ages_are age_step acceleration use_stress stress_unit period periods shipments warranty"
-_COVER = "period units allowed_failures"
+_COVER = "period units allowed_failures confidence"
 WAYS = {
     "rate": [Way("", "failures exposure unit confidence")],
     "plan": [
-        Way("Show an MTBF", "mtbf_to_show allowed_failures confidence", f"good_mtbf {_RISKS}", {"max_rate": 0.0005}),
-        Way("Show a reliability", "reliability_to_show allowed_failures confidence", f"good_reliability {_RISKS}"),
+        Way(
+            "Show an MTBF",
+            "mtbf_to_show* unit allowed_failures confidence",
+            f"good_mtbf {_RISKS}",
+            {"mtbf_to_show": 2000, "unit": "hours"},
+        ),
+        Way("Show a reliability", "reliability_to_show* allowed_failures confidence", f"good_reliability {_RISKS}"),
         Way(
             "Show a life (Weibull)",
-            "reliability_to_show mission_time shape test_time units allowed_failures confidence",
+            "reliability_to_show* mission_time* shape* unit test_time units allowed_failures confidence",
             "good_reliability max_producer_risk",
-            {"max_probability": 0.1, "mission_time": 1000, "shape": 2, "test_time": 1500},
+            {"reliability_to_show": 0.9, "mission_time": 1000, "shape": 2, "test_time": 1500},
         ),
-        Way("Grow to a target", "failures exposure alpha target_mtbf confidence", example=_GROWING),
+        Way("Grow to a target", "failures* exposure* alpha* target_mtbf* unit confidence", example=_GROWING),
+        Way("Plan the growth", "initial_mtbf* initial_time* growth_rate* unit target_mtbf test_time", example=_PLANNED),
     ],
     "availability": [
-        Way("From MTBF and MTTR", "mtbf mttr parts need time", _CREWS, {"mtbf": 1000, "mttr": 10}),
-        Way("From rates", "rate repair_rate parts need time", _CREWS),
-        Way("From states", "states rates start time", example=_STATES),
+        Way(
+            "From MTBF and MTTR", "mtbf* mttr parts need time unit", _CREWS, {"mtbf": 1000, "mttr": 10, "unit": "hours"}
+        ),
+        Way("From rates", "rate* repair_rate parts need time unit", _CREWS),
+        Way("From states", "states* rates* start time unit", example=_STATES),
     ],
     "posterior": [
-        Way("Pass or fail", "failures trials limit prior confidence"),
+        Way("Pass or fail", "failures* trials* limit prior confidence"),
         Way(
-            "A rate", "failures exposure limit prior confidence", "", {"failures": 2, "exposure": 9000, "limit": 0.0005}
+            "A rate",
+            "failures* exposure* limit prior confidence",
+            "",
+            {"failures": 2, "exposure": 9000, "limit": 0.0005},
         ),
-        Way("Several lots", "groups limit confidence", _SAMPLING, {"groups": _LOTS, "limit": 0.03}),
+        Way("Several lots", "groups* limit confidence", _SAMPLING, {"groups": _LOTS, "limit": 0.03}),
     ],
     "growth": [
-        Way("Times between failures", "intervals end model target_mtbf unit confidence"),
-        Way("Running totals", "times counts end model target_mtbf unit confidence", example=_COUNTED),
+        Way("Times between failures", "intervals* end model target_mtbf unit confidence"),
+        Way("Running totals", "times* counts end model target_mtbf unit confidence", example=_COUNTED),
     ],
     "forecast": [
-        Way("Times between failures", "intervals end mission_time unit confidence"),
-        Way("Running totals", "times end mission_time unit confidence", example=_TIMED),
+        Way("Times between failures", "intervals* end mission_time unit confidence"),
+        Way("Running totals", "times* end mission_time unit confidence", example=_TIMED),
     ],
     "life": [
-        Way("From ages", "times mission_time unit confidence", _FITTING, _AGES),
-        Way("From a pasted table", "table mission_time unit confidence", _FITTING),
-        Way("From a known distribution", "distribution mission_time unit", example={"distribution": _WEIBULL}),
+        Way("From ages", "times* mission_time unit confidence", _FITTING, _AGES),
+        Way("From a pasted table", "table* mission_time unit confidence", _FITTING),
+        Way("From a known distribution", "distribution* mission_time unit", example={"distribution": _WEIBULL}),
     ],
     "warranty": [
-        Way("From a rate", f"rate {_COVER}"),
+        Way("From a rate", f"rate* {_COVER}"),
         Way(
             "From failures seen",
-            f"failures exposure {_COVER}",
+            f"failures* exposure* {_COVER}",
             example={"failures": 6, "exposure": 40, "period": 2, "units": 10, "allowed_failures": 5},
         ),
         Way(
             "From a life",
-            f"distribution {_COVER}",
+            f"distribution* {_COVER}",
             example={"distribution": _WEIBULL, "period": 1000, "units": 100, "allowed_failures": 6},
         ),
     ],
     "queue": [
-        Way("From times", f"mean_gap mean_service {_TARGETS[0]}", _TARGETS[1]),
-        Way("From rates", f"arrival_rate service_rate {_TARGETS[0]}", _TARGETS[1]),
+        Way("From times", f"mean_gap* mean_service* {_QUEUE[0]}", _QUEUE[1], _CREWED),
+        Way("From rates", f"arrival_rate* service_rate* {_QUEUE[0]}", _QUEUE[1]),
     ],
-    "system": [Way("", "components structure time confidence", "types common_causes")],
+    "parts": [Way("", "parts time unit confidence")],
+    "system": [Way("", "components structure time unit confidence", "types common_causes")],
     "diversity": [Way("", "names results confidence")],
     "decision": [Way("", "nodes", example={"nodes": _ALARM})],
     "capacity": [Way("", "units demand time")],
@@ -228,7 +231,23 @@ _LABELS = {
     "life.use_stress": "Stress in use",
     "life.planned_cost": "Cost of a planned replacement",
     "life.failure_cost": "Cost of a failure",
-    "plan.test_time": "Test time of each",
+    "plan.test_time": "Test time",
+    "plan.exposure": "Test time so far",
+    "plan.failures": "Failures so far",
+    "initial_mtbf": "MTBF of the first phase",
+    "initial_time": "Length of that phase",
+    "max_rate": "Highest failure rate",
+    "max_probability": "Highest failure probability",
+    "design_value": "That of a good product",
+    "availability.time": "Mission time",
+    "parts.time": "Mission time",
+    "weibull3": "Weibull with a threshold",
+    "weibull3.shape": "Shape, with a threshold",
+    "weibull3.scale": "Scale, with a threshold",
+    "weibull3.threshold": "Threshold",
+    "hjorth": "Hjorth (bathtub)",
+    "loss_function": "Attitude to risk",
+    "backtest_from": "Try forecasts from failure",
     "plan.units": "Or number of units",
     "shape": "Weibull shape",
     "life.events": "State",
@@ -267,13 +286,49 @@ _LABELS = {
     "diagnosis.of": "Unit tested",
     "diagnosis.failed": "Result",
 }
-HINTS = {
+# Like the labels.
+_HINTS = {
     "confidence": "Such as 90 %.",
     "limit": "The failure probability or rate to stay below.",
-    "unit": "Such as hours.",
+    "unit": "Such as hours. All times and rates share it.",
     "names": "One a line, those that never failed included.",
+    "reliability_to_show": "Such as 95 %.",
+    "plan.failures": "In the whole growth test.",
+    "plan.exposure": "Over all units.",
+    "plan.alpha": "Duane's alpha, such as 0.3.",
+    "plan.target_mtbf": "The MTBF to reach.",
+    "plan.initial_mtbf": "Its average over the phase.",
+    "plan.initial_time": "The test time before the first fixes.",
+    "plan.growth_rate": "Duane's alpha as planned, such as 0.3.",
+    "plan.shape": "As known from like parts.",
+    "plan.test_time": "Of each unit; or of a planned growth, instead of a target.",
+    "warranty.failures": "Failures seen.",
+    "warranty.confidence": "How surely the failures to allow for should suffice.",
+    "queue.waiting_room": "The most requests that can wait; others are lost. 0 if none can, and empty if all can.",
+    # A load, a damage or a size is no life.
+    **{
+        f"{analysis}.{name}": words
+        for analysis in ("regret", "interference", "tolerance")
+        for name, words in {
+            "exponential.rate": "One over the mean.",
+            "weibull.shape": "The higher, the less it scatters.",
+            "weibull.scale": "63.2 % lie below this.",
+            "lognormal.mu": "The mean of the natural logarithm.",
+            "lognormal.sigma": "Its standard deviation.",
+        }.items()
+    },
 }
-CHOICES = {"mle": "maximum likelihood", "bayes": "Bayesian", "upper": "upper bound", "lower": "lower bound"}
+CHOICES = {
+    "mle": "maximum likelihood",
+    "bayes": "Bayesian",
+    "upper": "upper bound",
+    "lower": "lower bound",
+    "weibull3": "Weibull with a threshold",
+}
+
+
+def hint(analysis: str, field: TextField) -> str:
+    return _HINTS.get(f"{analysis}.{field.name}", _HINTS.get(field.name, field.description))
 
 
 def label(analysis: str, name: str, table: str = "") -> str:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
 
@@ -14,18 +13,20 @@ from werkzeug.datastructures import MultiDict
 from failfit.app.analyses import ANALYSES, Entry
 from failfit.app.fields import TextField, assemble, cell_fields, text_fields
 from failfit.app.service.pages.entry import layouts
-from failfit.app.service.pages.entry.layouts import RESTATED, Rows, Way
+from failfit.app.service.pages.entry.layouts import Rows, Way
 from failfit.app.service.pages.entry.numerals import Numerals, entries, mark_of
 from failfit.app.service.pages.entry.outlines import STRUCTURE_COLUMNS, TREE_COLUMNS, Structure, Tree
 from failfit.app.service.pages.entry.sheets import MOST_ROWS, Column, Lists, OneOf, Records, Row, Sheet
 from failfit.app.service.pages.forms import Control, controls_for, typed
 from failfit.models.core.errors import InputError, TooLargeError
+from failfit.models.core.wording import listing
 
 _OUTLINES: dict[str, tuple[type[Structure | Tree], tuple[str, ...], tuple[Column, ...]]] = {
     "system.structure": (Structure, ("structure", "structures"), STRUCTURE_COLUMNS),
     "system.alternative": (Structure, ("alternative",), STRUCTURE_COLUMNS),
     "decision.nodes": (Tree, ("nodes",), TREE_COLUMNS),
 }
+_NO_FRACTION = re.compile(r"(?:at most 1|less than 1|such as 0\.9) \(got (\d\d?(?:\.\d+)?|100)\)\.")
 _STEP = re.compile(r"\[(\d+)\]|\.([^.\[]+)")
 
 
@@ -41,7 +42,7 @@ def _sheet(entry: Entry, option: TextField, fields: Mapping[str, TextField]) -> 
         choices = rows.choices.get(cell.name, plain)
         usual = not rows.usual or cell.name in rows.usual.split()
         title = layouts.label(entry.name, cell.name, option.name)
-        return Column(cell.name, title, cell.kind, cell.description.replace("`", ""), choices, usual)
+        return Column(cell.name, title, cell.kind, layouts.hint(entry.name, cell).replace("`", ""), choices, usual)
 
     if place in _OUTLINES:
         kind, options, columns = _OUTLINES[place]
@@ -74,10 +75,6 @@ def ways(entry: Entry) -> list[Way]:
     fields = _parts(entry.name)[0].values()
     usual = (each.path[0] for each in fields if each.required or each.path[0] in (*entry.example, "confidence"))
     return layouts.WAYS.get(entry.name) or [Way("", " ".join(dict.fromkeys(usual)))]
-
-
-def _restated(name: str, amount: Any) -> float:
-    return float(RESTATED[name].convert(Decimal(repr(amount))))
 
 
 @dataclass
@@ -123,21 +120,20 @@ class Worksheet:
         (fields, sheets), known = _parts(self.entry.name), ways(self.entry)
         inner = {name for sheet in sheets.values() for name in sheet.options[1:]}
         names = [name for name in dict.fromkeys(each.path[0] for each in fields.values()) if name not in inner]
-        named = {name for way in known for name in f"{way.asks} {way.more}".split()}
-        named |= {RESTATED[name].option for name in named & RESTATED.keys()}
+        named = {name.removesuffix("*") for way in known for name in f"{way.asks} {way.more}".split()}
+        named |= set(layouts.FOR_SCRIPTS.get(self.entry.name, "").split())
         way = Way("", " ".join(name for name in names if name in named)) if self.way is None else known[self.way]
+        self._needed = [name[:-1] for name in way.asks.split() if name.endswith("*")]
 
         def items(name: str) -> Iterator[Control | Table]:
-            if name in RESTATED:
-                yield Control(TextField((name,), "number", RESTATED[name].hint, False, None, ()), "")
-            elif name in sheets:
+            if name in sheets:
                 yield Table(sheets[name], [], [Control(fields[option], "") for option in sheets[name].options])
             else:
                 yield from (Control(each, "") for each in fields.values() if each.path[0] == name)
 
         rest = [*way.more.split(), *(name for name in names if name not in named)]
         self.usual, self.further = (
-            [item for name in some for item in items(name)] for some in (way.asks.split(), rest)
+            [item for name in some for item in items(name)] for some in (way.asks.replace("*", "").split(), rest)
         )
 
     @property
@@ -156,16 +152,10 @@ class Worksheet:
         given = {name for name, value in options.items() if value is not None}
         for place in (*([] if way is None else [way]), *range(len(ways(entry))), None):
             made = cls(entry, place)
-            names = {control.field.path[0] for control in made._controls}
-            restated = {RESTATED[name].option: name for name in names & RESTATED.keys()}
-            amounts = [(options[option], RESTATED[name].below) for option, name in restated.items() if option in given]
-            if given <= names | restated.keys() and all(
-                type(x) in (int, float) and 0 < x < most for x, most in amounts
-            ):
+            if given <= {control.field.path[0] for control in made._controls}:
                 break
-        shown = {name: float(f"{_restated(name, options[key]):.15g}") for key, name in restated.items() if key in given}
         for items in (made.usual, made.further):
-            items[:] = [made._filled(item, {**options, **shown}) for item in items]
+            items[:] = [made._filled(item, options) for item in items]
         return made
 
     def _filled(self, item: Control | Table, options: Mapping[str, Any]) -> Control | Table:
@@ -212,11 +202,6 @@ class Worksheet:
             ]
         numerals = Numerals(texts)
         options = assemble({control.field: self._value(control, numerals) for control in controls})
-        for name in options.keys() & RESTATED.keys():
-            if not 0 < (amount := options.pop(name)) < RESTATED[name].below:
-                within = "lie between 0 and 100 %, such as 95 % or 0.95" if RESTATED[name].below == 1 else "be above 0"
-                raise InputError(f"“{self.label(name)}” should {within}.", option=name)
-            options[RESTATED[name].option] = _restated(name, amount)
         for table in tables:
             if table.is_written and table.rows:
                 detail = f"“{table.sheet.label}” is given both as rows and as text. Clear one of them."
@@ -225,6 +210,12 @@ class Worksheet:
         if (first := self.usual[0]) and not options:
             name = first.sheet.name if isinstance(first, Table) else first.field.name
             raise InputError(f"The form is empty. Begin with “{self.label(name.partition('.')[0])}”.", option=name)
+        if missing := [name for name in self._needed if name not in options]:
+            names = listing([f"“{self.label(name)}”" for name in missing])
+            raise InputError(
+                f"{names} {'are' if missing[1:] else 'is'} needed. Fill {'them' if missing[1:] else 'it'} in.",
+                option=missing[0],
+            )
         self.notes += list(dict.fromkeys(numerals.notes))[:5]
         return options
 
@@ -252,37 +243,33 @@ class Worksheet:
         return layouts.label(self.entry.name, name if whole == "prior" or not part else part)
 
     def choice(self, value: str, name: str) -> str:
-        return value.title() if name == "model" else layouts.CHOICES.get(value, value)
+        return layouts.CHOICES.get(value, value.title() if name == "model" else value)
 
     def hint(self, control: Control) -> str:
-        return self.in_words(layouts.HINTS.get(control.field.name, control.field.description))
-
-    def _field_for(self, option: str) -> str:
-        names = (control.field.name for control in self._controls)
-        return next((name for name in names if name in RESTATED and RESTATED[name].option == option), option)
+        return self.in_words(layouts.hint(self.entry.name, control.field))
 
     def in_words(self, text: str) -> str:
         """With the options that a sentence names between backticks as the form labels them."""
         fields, sheets = _parts(self.entry.name)
         options = {each.path[0] for each in fields.values()}
-        cells = {column.key.partition(".")[0] for sheet in sheets.values() for column in sheet.columns}
+        cells = {column.key for sheet in sheets.values() for column in sheet.columns}
+        known = cells | {key.partition(".")[0] for key in cells} | {each.path[-1] for each in fields.values()}
+
+        def label(name: str) -> str:
+            return layouts.label(self.entry.name, name) if name in known else name
 
         def words(found: re.Match[str]) -> str:
             first = re.split(r"[.\[]", found[1])[0]
             if first not in options:
-                return f"“{self.label(found[1]) if found[1] in cells else found[1]}”"
+                return f"“{label(found[1])}”"
             steps = [] if first in sheets and sheets[first].style == "outline" else _STEP.findall(found[1])
-            known = cells | {each.path[-1] for each in fields.values()}
-            rest = [
-                f"row {int(row) + 1}" if row else self.label(name) if name in known else name for row, name in steps
-            ]
-            return f"“{', '.join([self.label(self._field_for(first)), *rest])}”"
+            rest = [f"row {int(row) + 1}" if row else name for row, name in steps]
+            if rest and (cell := ".".join(rest[-2:])) in cells:  # a distribution's parameter is one column
+                rest[-2:] = [cell]
+            return f"“{', '.join([self.label(first), *map(label, rest)])}”"
 
         return re.sub("`([^`]+)`", words, text)
 
     def problem(self, problem: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            **problem,
-            "detail": self.in_words(problem["detail"]),
-            "option": self._field_for(problem.get("option", "")),
-        }
+        detail = _NO_FRACTION.sub(r"\g<0> For a percentage, write \1 %.", self.in_words(problem["detail"]))
+        return {**problem, "detail": detail}
