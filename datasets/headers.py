@@ -2,11 +2,12 @@
 
 import functools
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from failfit.datasets.cells.states import State, state_of
 from failfit.datasets.spellings import ASIDES, SPELLINGS
+from failfit.datasets.table import NARROW_FORMS
+from failfit.datasets.translating import translations, words_of
 from failfit.models.core.units import known_unit
 
 _FAILURE = r"(failure|fault|defect|error|bug|incident|event|breakdown|crash)"
@@ -16,14 +17,15 @@ _CUMULATIVE = r"(cum|cumul|cumulative|cumulated|accumulated|kum|kumuliert(e[rs]?
 _USE = r"(hours|hrs|days|weeks|months|years|minutes|seconds|cycles|km|kilomet(er|re)s?|miles|stunden|tage|zyklen)"
 _RUNNING = r"(operating|operation|operational|running|run|test|testing|service|usage|flight|engine|cpu|execution|exec)"
 _TIME = rf"({_RUNNING}?(times?|{_USE})|(betriebs|lauf|test|pruf)?(zeit|stunden)|betriebsdauer)"
-_ID = r"(id|no|nr|number|name|nummer)?"
+_ID = r"(id|no|nr|num|number|name|nummer|code|tag)?"
+_TRIED = r"(units|tests|parts|runs|builds|trials|items|cases|samples|jobs)"
 
 # A header is compared without its unit, letter case, accents, spaces and punctuation. The first term that fits wins.
 _VOCABULARY = {
     "interval": (
         rf"intervals?|intervall|gaps?|if|tbfs?|tbe|({_TIME}|intervals?)between({_FAILURES}|{_FAILURE})?"
         rf"|{_TIME}since(the)?(last|previous|prev|prior){_FAILURE}?|inter(failure|arrival|event)({_TIME}|intervals?)?"
-        rf"|({_FAILURE}|time)(intervals?|gaps?)|delta(t|time)?|dt|(ausfall|fehler|zeit)?(abstand|abstande)"
+        rf"|({_FAILURE}|time)(intervals?|gaps?){_TIME}?|delta(t|time)?|dt|(ausfall|fehler|zeit)?(abstand|abstande)"
         rf"|{_TIME}(zwischen(den)?(ausfallen|fehlern)|seit(dem)?letzte[mn](ausfall|fehler))|zwischenausfallzeit"
         r"|(period|interval)length"
     ),
@@ -71,7 +73,7 @@ _VOCABULARY = {
         rf"fc|k|({_COUNT}|new|observed|neue)?({_FAILURES}|defectives?|rejects|rejected|nonconforming|ausschuss)"
         rf"|({_FAILURE}|fail|failed|reject)(count|counts|qty)"
         rf"|{_FAILURES}(found|detected|observed|reported|per[a-z]+|inperiod)|({_COUNT}|units|tests)(failed|nok|nio)"
-        r"|failed(units|tests|parts)|(ausfall|fehler)(an)?zahl"
+        rf"|({_COUNT})?(failed|failing|defective|rejected|nonconforming|bad){_TRIED}|{_TRIED}(failed|rejected)|(ausfall|fehler)(an)?zahl"
     ),
     "failed": (
         r"(is|has)?(failed|failure|fail)|nok|nio|ng|bad|defect|defekt|ausfall|ausgefallen|fehlerhaft|nichtbestanden"
@@ -79,7 +81,7 @@ _VOCABULARY = {
     ),
     "passed": (
         rf"({_COUNT}|is|units|tests)?(passed|pass|passes|ok|io|good|success|successes|accepted|survived|survivors)"
-        r"|pass(ed)?count|bestanden|gut|erfolge|erfolgreich"
+        rf"|({_COUNT})?(passed|passing|successful|good){_TRIED}|pass(ed)?count|bestanden|gut|erfolge|erfolgreich"
     ),
     "trials": (
         rf"({_COUNT})?(trials|tests|tested|runs|attempts|demands|samples|inspected|versuche|prufungen|gepruft"
@@ -105,6 +107,7 @@ _VOCABULARY = {
     ),
     "system": (
         rf"i|(system|unit|machine|vehicle|engine|asset|equipment|device|pump|aircraft|truck|turbine|robot|rig){_ID}"
+        rf"|(node|host|server|train|ship|bus|tractor|compressor|elevator|inverter|transformer|generator){_ID}"
         rf"|(anlagen?|maschinen?|gerate?|fahrzeug|einheit|pumpe|prufstand){_ID}"
     ),
     "serial": rf"id|sn|(serial|serien|specimen|item|part|prufling|probe){_ID}",
@@ -137,7 +140,9 @@ _MARKS = {  # words that settle a hint wherever they stand
     "upper": "upper",
     "censor": "censor censoring",
     "start": "start started",
+    "interval": "between interarrival",
 }
+_OF_AN_ESTIMATE = {"80", "90", "95", "99", "ci", "cl", "conf", "confidence", "spec", "tolerance", "control"}
 _UNIT_WITHIN = re.compile(_USE)
 _GERMAN = re.compile(
     r"ausf[aä]ll|zeit|stunde|dauer|fehler|anzahl|bemerkung|gruppe|datum|ereignis|abstand|versuch", re.I
@@ -164,12 +169,6 @@ def _vocabulary() -> re.Pattern[str]:
     return re.compile("|".join(f"(?P<{term}>{form})" for term, form in _VOCABULARY.items()))
 
 
-def words_of(text: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
-    bare = "".join(letter for letter in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+|%", bare)
-
-
 def _term(words: list[str]) -> str | None:
     key = "".join(words)
     if key in _PLAIN:
@@ -181,7 +180,9 @@ def _term(words: list[str]) -> str | None:
 def _bracketed_unit(text: str) -> str | None:
     """The unit in "[h]" or "(CPU seconds)", with any word that qualifies it."""
     words = text.strip().removeprefix("in ").split()
-    unit = known_unit(words[-1]) if 0 < len(words) <= 3 else None
+    if not 0 < len(words) <= 3:
+        return None
+    unit = known_unit(words[-1]) or next((known_unit(one[0]) for one in translations(words_of(words[-1]))), None)
     return unit and " ".join([*words[:-1], unit])
 
 
@@ -191,6 +192,7 @@ def read_header(name: str) -> Header:
         return Header(None)
     if name == "#":
         return Header("number")
+    name = name.translate(NARROW_FORMS)
     name = re.sub(r" #\d+$|^fields\.|\.name$", "", name)  # a repeated header; Jira's nested fields
     remarks = _BRACKETS.findall(name)
     unit = next(filter(None, map(_bracketed_unit, remarks)), None)
@@ -203,6 +205,14 @@ def read_header(name: str) -> Header:
         words.insert(0, "cumulative")
     elif _term(words_of(name)) == "interval":  # "Time (since last failure)"
         words = words_of(name)
+    plain = _understood(words, name, unit, remarks)
+    if plain.term:
+        return plain
+    foreign = [_understood(english, name, unit, remarks) for english in translations(words)]
+    return next((one for one in foreign if one.term), next((one for one in foreign if one.hint or one.aside), plain))
+
+
+def _understood(words: list[str], name: str, unit: str | None, remarks: list[str]) -> Header:
     if term := _term(words):
         within = _UNIT_WITHIN.search("".join(words))
         return Header(term, unit or (known_unit(within[0]) if within else _unit_of_period(term, words)), _legend(name))
@@ -223,7 +233,9 @@ def read_header(name: str) -> Header:
 def _hint(words: list[str]) -> str | None:
     """The term of a header's longest known ending, which in English names the thing; or else of its beginning."""
     if marked := next((term for term, marks in _MARKS.items() if set(marks.split()) & set(words)), None):
-        return marked
+        return None if marked in ("lower", "upper") and _OF_AN_ESTIMATE.intersection(words) else marked
+    if words in (["service"], ["usage"]):
+        return "time"
     words = [word for word in words if not word.isdecimal()]
     endings = [words[first:] for first in range(len(words))]
     for part in (*endings, *(words[:last] for last in range(len(words) - 1, 0, -1))):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from failfit.datasets.cells.dates import date_text
-from failfit.datasets.cells.states import State, states_in
+from failfit.datasets.cells.states import State, parse_states, states_in
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.calendar import Calendar
 from failfit.datasets.kinds.details import origin_date, read_records
@@ -76,6 +76,14 @@ def _starts(reader: Reader, role: str, owner: Integers, ages: Floats, size: int)
 
 
 def by_date(reader: Reader) -> FleetLog:
+    window = {} if reader.options.kind or "system" in reader.options.columns else common_window(reader)
+    if window:
+        reader.options = reader.options.changed_by(window)
+        stated = " ".join(f"{'from' if name == 'start' else 'until'} {date}" for name, date in window.items())
+        reader.note(
+            f"All systems in {reader.title('system')} were taken to be in service for as long as the log runs, "
+            f"{stated}. If they were watched for longer, set `start` and `end`."
+        )
     dates, failures = reader.dates(), failures_by_row(reader)
     calendar, moments = Calendar(reader, dates), dates.seconds
     names, owner = reader.labels("system")
@@ -86,13 +94,19 @@ def by_date(reader: Reader) -> FleetLog:
     if calendar.start is not None:
         origins = np.where(unmarked, calendar.start, origins)
         reader["date"].refuse(moments < origins[owner], "lies before `start`. Correct one of them.")
-        reader.note(f"Systems without a row for their start count their age from {date_text(calendar.start)}.")
+        if "start" not in window:
+            reader.note(f"Systems without a row for their start count their age from {date_text(calendar.start)}.")
     elif unmarked.any():
         failures[first] = np.maximum(failures[first] - 1, 0)
         opening[first] = True
         reader.note(
             f"No start was given for {_some(names, unmarked)}, so each counts its age from its first row, "
             "which is not counted as a failure. Set `start`, or add a row with the event start."
+        )
+    if failures.all():
+        reader.note(
+            "The file names only systems that failed. If others ran without a failure, one system's MTBF is higher; "
+            "give each of them a row with the event end."
         )
     reader.origin, end = origins, calendar.end(float(origins.min()))
     ends = None if end is None else np.round(end - origins, 6) / calendar.unit_seconds
@@ -122,6 +136,9 @@ def _fleet(
     last = _greatest(ages, owner, len(names))
     if "fixes" in reader or reader.options.failed_if:
         marked[marked < last] = -np.inf  # a row without a failure may stand anywhere
+    if reader.options.failed_if and role == "date" and given is not None:  # and only the word makes it an end
+        ended = parse_states(reader["failed"]) == State.END
+        marked[_greatest(np.where(ended, ages, -np.inf), owner, len(names)) < marked] = -np.inf
     open_ended = np.isinf(marked)
     gaps = ", or set `time_is` to gap if the times are not ages" if role == "time" else ""
     late = ~open_ended[owner] & (ages > marked[owner] * (1 + 1e-12))
@@ -134,9 +151,9 @@ def _fleet(
             )
         ends = np.where(open_ended, given, last)
         reader[role].refuse(ages > ends[owner] * (1 + 1e-12), "lies after `end`. Correct one of them.")
-        reader.note(
-            f"`end` is the end of observation for {count(int(open_ended.sum()), 'system')} without a row for it."
-        )
+        if not open_ended.all():
+            without = count(int(open_ended.sum()), "system")
+            reader.note(f"`end` is the end of observation for {without} without a row for it.")
     elif open_ended.any():
         reader.note(
             f"No end of observation was given for {_some(names, open_ended)}, so each ends at its last failure, "
