@@ -38,14 +38,17 @@ class Split:
     parts: Sequence[Part]
 
 
+def _is_hidden(name: Path) -> bool:
+    """Also what Windows hides by an attribute, and the lock files of office programs."""
+    return name.name.lower() in ("desktop.ini", "thumbs.db") or any(part.startswith((".", "~$")) for part in name.parts)
+
+
 def _found(pattern: str) -> list[tuple[str, Path]]:
-    """Files with the names they go by. Hidden files, and the lock files of office programs, are no logs."""
+    """Files with the names they go by. A folder's hidden files are no logs."""
     path = Path(pattern)
     if path.is_dir():
         inside = ((file.relative_to(path), file) for file in sorted(path.rglob("*")) if file.is_file())
-        found = [
-            (name.as_posix(), file) for name, file in inside if not any(p.startswith((".", "~$")) for p in name.parts)
-        ]
+        found = [(name.as_posix(), file) for name, file in inside if not _is_hidden(name)]
     elif path.exists():
         found = [(pattern, path)]
     else:

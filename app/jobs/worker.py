@@ -7,18 +7,18 @@ import pickle
 import queue
 import sys
 import threading
-from typing import Any
+from typing import IO, Any
 
 from failfit.app.jobs.events import log_as_json
 from failfit.models.core.errors import InputError
 from failfit.models.core.progress import on_progress
 
 
-def _receive(calls: "queue.SimpleQueue[Any]") -> None:
+def _receive(pipe: IO[bytes], calls: "queue.SimpleQueue[Any]") -> None:
     """The server holds the pipe open for as long as it lives, however it ends."""
     try:
         while True:
-            calls.put(pickle.load(sys.stdin.buffer))
+            calls.put(pickle.load(pipe))
     finally:
         os._exit(1)
 
@@ -26,7 +26,9 @@ def _receive(calls: "queue.SimpleQueue[Any]") -> None:
 def main(niceness: int) -> None:
     if hasattr(os, "nice"):
         os.nice(niceness)
-    answers = os.fdopen(os.dup(1), "wb")
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, loading SciPy's libraries probes standard input, and hangs while a thread waits to read from it.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a library prints must not end up among the answers
     log_as_json()
     importlib.import_module("failfit.app.jobs.work")  # before the first call, if there is time
@@ -36,7 +38,7 @@ def main(niceness: int) -> None:
         answers.flush()
 
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(calls,), daemon=True).start()
+    threading.Thread(target=_receive, args=(requests, calls), daemon=True).start()
     with on_progress(lambda stage, fraction: send("progress", (stage, float(fraction)))):
         while True:
             try:

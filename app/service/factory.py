@@ -1,5 +1,6 @@
 """The application factory."""
 
+import mimetypes
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,8 @@ from failfit.datasets.limits import Limits
 
 _FORM_OVERHEAD = 1 << 20
 _MOST_FILES = 100_000  # a test run can leave a report for each class
+# Windows lets its registry redefine these, and a browser runs no script that comes as plain text.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html", ".svg": "image/svg+xml"}
 
 
 class _Id(BaseConverter):
@@ -39,6 +42,8 @@ class _Number(BaseConverter):
 def create_app() -> Flask:
     """Build the WSGI application. Its settings are the `FAILFIT_*` variables."""
     settings = Settings.from_environment()
+    for ending, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, ending)
     bearer: dict[str, Any] = {"token": {"type": "http", "scheme": "bearer"}}
     app = OpenAPI(__name__, info={"title": "failfit", "version": __version__}, security_schemes=bearer, doc_ui=False)
     app.openapi_version = "3.1.0"

@@ -12,7 +12,6 @@ from failfit.app.storage.errors import NotFoundError
 
 routes = Blueprint("manual", __name__, url_prefix="/manual")
 _BUILDING = threading.Lock()
-_MEDIA_TYPES = {"html": "text/html", "css": "text/css"}  # Windows lets its registry redefine these
 
 
 @functools.cache
@@ -30,5 +29,4 @@ def show(name: str) -> Response:
         files = _files()
     if name not in files:
         raise NotFoundError("page in the manual")
-    media_type = _MEDIA_TYPES.get(name.rpartition(".")[2]) or mimetypes.guess_type(name)[0]
-    return Response(files[name], mimetype=media_type or "text/plain")
+    return Response(files[name], mimetype=mimetypes.guess_type(name)[0] or "text/plain")
