@@ -3,6 +3,7 @@
 The server gets the image's environment alone, so it finds no compiler, and it listens on loopback only.
 """
 
+import io
 import json
 import os
 import re
@@ -15,11 +16,13 @@ import tempfile
 import time
 from pathlib import Path
 
+import pypdf
 import requests
 import yaml
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 IS_ROOT = os.geteuid() == 0
+NAMES = ["新型ポンプ", "مضخة", "पंप", "펌프", "ปั๊ม", "משאבה"]
 
 
 def instructions(root):
@@ -59,6 +62,21 @@ def copy_context(target):
             shutil.copy(CHECKOUT / name, target)
 
 
+def unpack_fonts(command, root):
+    """Unpack the packages that a step installs, without changing this machine, and hide its own fonts."""
+    packages = re.search(r"apt-get install (.*?) &&", command)[1].split()
+    folder = root / "fonts"
+    (folder / "lists" / "partial").mkdir(parents=True)
+    apt = ["apt-get", "-qq", f"-oDir::State::Lists={folder}/lists", f"-oDir::Cache={folder}"]
+    for step in (["update"], ["download", *(word for word in packages if not word.startswith("-"))]):
+        done = subprocess.run([*apt, *step], cwd=folder, capture_output=True, text=True)
+        assert not done.returncode, done.stderr
+    for package in folder.glob("*.deb"):
+        subprocess.run(["dpkg-deb", "--extract", package, folder], check=True)
+    (folder / "fonts.conf").write_text(f"<fontconfig><dir>{folder}/usr/share/fonts</dir></fontconfig>")
+    return {"FONTCONFIG_FILE": f"{folder}/fonts.conf"}
+
+
 def build(root):
     """The environment of the image, and its last instruction of each kind."""
     steps = instructions(root)
@@ -69,7 +87,9 @@ def build(root):
     (root / "tmp").chmod(0o1777)
     copy_context(root / "src")
     for word, rest in steps:
-        if word == "RUN" and not rest.startswith("apt-get"):  # which would change this machine
+        if word == "RUN" and rest.startswith("apt-get"):
+            environment |= unpack_fonts(rest, root)
+        elif word == "RUN":
             command = rest if IS_ROOT else re.sub(r"--(owner|group) \d+", "", rest)
             done = subprocess.run(command, shell=True, cwd=root / "src", env=building, capture_output=True, text=True)
             assert not done.returncode, f"{command}\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
@@ -80,7 +100,7 @@ def build(root):
 
 
 def use(url, token):
-    """A report that samples, so that a worker runs too; and what needs files of the package."""
+    """A report that samples, so that a worker runs too; what needs files of the package; and the fonts."""
     session = requests.Session()
     session.trust_env = False
     assert session.get(f"{url}/api/v1/logs").status_code == 401
@@ -94,6 +114,12 @@ def use(url, token):
     report = f"/reports/{job['report']}"
     for path in ("/", "/docs", "/assets/vega.js", "/static/site.css", report, f"/api/v1{report}/download?format=pdf"):
         session.get(url + path).raise_for_status()
+    body = {"rows": [{"group": name, "trials": 60, "failures": 5} for name in NAMES]}
+    session.post(f"{url}/api/v1/report?format=png", json=body).raise_for_status()
+    pdf = pypdf.PdfReader(io.BytesIO(session.post(f"{url}/api/v1/report?format=pdf", json=body).content))
+    text = " ".join(pdf.pages[0].extract_text().split())
+    assert NAMES[0] in text, text
+    assert "show as boxes" not in text, text
 
 
 def start(root, environment, image):
