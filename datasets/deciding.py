@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from failfit.datasets.evidence import doubts, refuse_unusable
 from failfit.datasets.faults import with_all_cells, without_undated
@@ -167,7 +167,7 @@ class Contest:
         together = (found for changes in compared for found in self._tried(options.changed_by(changes), 0))
         readings = self._offers(itertools.chain(together, self._shortlist(near, survey, options)))
         if not readings:
-            return self._fault(survey, first, options) or _unrecognised(survey)
+            return self._fault(survey, replace(first, contested=()), options) or _unrecognised(survey)
         kinds = list(dict.fromkeys(reading.kind for reading in readings))
         apart = len({(one.kind, str(one.options.get("columns"))) for one in readings}) == len(kinds) > 1
         by_kind = apart and not (first.guessed or first.contested or first.doubts)

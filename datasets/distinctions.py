@@ -159,7 +159,10 @@ def are_bare_counts(roles: Roles, survey: Survey) -> Fit:
     if survey.having("exposure", basis=Basis.GUESSED):
         return NO
     small = column.repeats and column.values.size and np.median(column.values) < 100
-    return POSSIBLE if small or not _guessed("failures", roles, survey) else NO
+    if _guessed("failures", roles, survey):
+        return POSSIBLE if small else NO
+    alone = not any(one.holds in (Holds.COUNTS, Holds.AMOUNTS) for one in survey.claims if one is not column)
+    return LIKELY if small and alone and column.holds == Holds.COUNTS and column.values.size > 2 * _FEW else POSSIBLE
 
 
 def count_failures(roles: Roles, survey: Survey) -> Fit:
@@ -217,7 +220,11 @@ def is_fleet(roles: Roles, survey: Survey) -> Fit:
     if _said(system) not in ("system", "serial"):
         return _either(_ends(roles) == system.column.variety > 1)
     if state is None:
-        return _either(system.repeats and system.column.variety > 1)
+        fit = _either(system.repeats and system.column.variety > 1)
+        vague = (
+            "time" in roles and "time" not in survey.given and roles["time"].hint and survey.having("date", "created")
+        )
+        return POSSIBLE if fit == LIKELY and vague else fit
     if not system.repeats:
         return _either(_ends(roles))
     if "fixes" in roles or State.START in state.states or _ends(roles) or survey.options.failed_if:
@@ -248,7 +255,7 @@ def is_life(roles: Roles, survey: Survey) -> Fit:
         return _open(f"Column {name} may hold the ages of many units, or the running time of one system.")
     if state and "failed" in roles and "time" not in survey.given and time.hint == "time":
         return _open(f"Column {name} may be the age that each unit reached, or have no bearing on its result.")
-    if state or _said(time) == "lifetime":
+    if state or _said(time) == "lifetime" or (survey.is_worksheet and time.ascends):
         return LIKELY
     if options.time_is or options.end is not None or options.start is not None or _said(time) == "cumulative":
         return NO
@@ -349,6 +356,8 @@ def are_times(roles: Roles, survey: Survey) -> Fit:
         return _open(f"Column {_title(time)} runs 1, 2, 3 and so on. It may only number the rows.")
     if _starts_late(time) and (lives := is_life(roles, survey)).level == Level.OPEN:
         return lives
+    if survey.is_worksheet and _said(time) != "cumulative":
+        return POSSIBLE
     if time.ascends or _said(time) == "cumulative":
         return LIKELY
     if _guessed("time", roles, survey):
@@ -372,7 +381,8 @@ def is_pass_fail(roles: Roles, survey: Survey) -> Fit:
         return _open(f"Every row has failed by {_title(outcome)}, so the table may list only the failures.")
     if outcome.states & {State.CENSORED, State.END} and not set(outcome.levels) <= {"S", "F", "s", "f"}:
         return NO if State.END in outcome.states or survey.having(*_AGES) else POSSIBLE
-    if not (ages := [one for one in survey.having(*_AGES) if len(one.levels) > 1]):
+    ages = [one for one in survey.having(*_AGES) if len(one.levels) > 1]
+    if not ages or (survey.names_test_cases and State.PASSED in outcome.states):  # then it is how long each took
         return _dated_trials(survey, said)
     passes = outcome.states & {State.PASSED, State.YES, State.NO}
     if role == "failed" or said in ("event", "status") or not passes or "surviv" in outcome.column.name.casefold():

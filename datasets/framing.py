@@ -152,13 +152,14 @@ def _under_header(table: Table, wanted: Collection[str]) -> Table:
 
 
 def _unmerged(table: Table, names: Sequence[str]) -> Table:
-    """A name or date in a cell that spans rows holds for each. An amount does not: it would be counted again."""
+    """A name or date in a cell that spans rows holds for each. An amount or a result would be counted again."""
     columns = list(table.columns)
     for number, first, last in table.origin.merged:
         top, end = np.searchsorted(table.rows, [first, last + 1])
         if number <= len(columns) and top < end and table.rows[top] == first:
             column = columns[number - 1]
-            if not is_number(str(column.cells[top])) or read_header(names[number - 1]).term in _LABELS:
+            counted = is_number(cell := str(column.cells[top])) or state_of(cell) in (State.PASSED, State.FAILED)
+            if not counted or read_header(names[number - 1]).term in _LABELS:
                 if column is table.columns[number - 1]:
                     column = columns[number - 1] = replace(column, cells=column.cells.copy())
                 column.cells[top:end] = column.cells[top]

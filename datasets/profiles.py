@@ -35,6 +35,7 @@ _USE_PER = re.compile(r"(?i)(km|miles|hours|cycles)[ _]per[ _](day|week|month|ye
 _FRACTIONAL = re.compile(r"\d+\.(\d?[1-9]|\d{3,}[1-9])")
 _INSPECTED = re.compile("(?i)inspe")
 _OPENING = {"start", "started", "begin", "began", "from", "on", "issued", "raised", "opened", "down"}
+_OF_THE_WORK = {"service", "repair", "work", "maintenance", "action", "intervention"}
 _MISHAPS = {"failure", "fault", "defect", "incident", "outage", "breakdown", "break", "error", "crash"}
 _BOOKKEEPING = {"updated", "modified", "last", "next", "due"}
 _IDENTIFIER = re.compile(
@@ -163,6 +164,10 @@ class Profile:
         if self.header.term == "start" or self.header.hint == "start":
             aged = self.holds in _NUMBERS and re.search(r"(?i)age|time|hour|day|cycle|km|mile", self.column.name)
             return "date" if self.holds == Holds.DATES else "entry" if aged else None
+        if self.dates_failures and not self.header.aside:
+            return "date"
+        if self.header.term == "failures" and self.column.name[1:] and self.is_fractional:  # their times
+            return "time"
         if self.holds == Holds.LABELS and (plain := self._plain_outcome()):
             return plain
         hint = self.header.hint and self._corrected(self.header.hint)
@@ -217,7 +222,7 @@ class Profile:
         name = self.column.name.casefold()
         if self.holds == Holds.DATES:
             return "created" if term == "failed" else None
-        if term == "quantity" and mostly(self.cells, _FRACTIONAL.fullmatch):  # a frequency in hertz
+        if term in ("quantity", "failures", "n") and self.is_fractional:
             return None
         if term == "cumulative_failures":
             return "number" if name != "cfc" and self.counts_up and "0" not in self.cells else term
@@ -290,6 +295,8 @@ class Profile:
         stated = "status" in (self.header.term, self.header.hint) and not any(map(_OF_A_TICKET.search, self.levels))
         if words & NOT_FAILED or (len(self.levels) == 2 and (stated or words == {State.FAILED, State.UNKNOWN})):
             return True
+        if stated and any(text.casefold().startswith(("not ", "no ")) for text in self.levels):
+            return True
         return any(_LIKE_A_PASS.match(text) or _LIKE_A_SURVIVOR.match(text) for text in self.levels)
 
     @property
@@ -307,19 +314,35 @@ class Profile:
         return bool(_USE_PER.search(self.column.name))
 
     @property
+    def is_fractional(self) -> bool:
+        """Whether most cells have decimals, which no count has. 1.500 may be fifteen hundred."""
+        return len(self.cells) > 3 and mostly(self.cells, _FRACTIONAL.fullmatch)
+
+    @property
+    def ranks_lives(self) -> bool:
+        """Whether the cells rise evenly from near 0 to near 1, as the plotting positions of a Weibull worksheet do."""
+        size, values = self.column.cells.size, self.values
+        if self.holds != Holds.AMOUNTS or size < 5 or values.size != min(size, _SAMPLE):
+            return False
+        return bool((np.abs(values * size - np.arange(values.size) - 0.5) < 0.6).all())
+
+    @property
     def tracks_work(self) -> bool:
         """Whether every word says how far the work on a row has come, as "Open" and "In repair" do."""
         return all(_OF_A_TICKET.search(text) or re.search("(?i)repair|wait", text) for text in self.levels)
 
     @property
     def begins(self) -> bool:
-        """Whether the header gives the moment at which something began."""
-        return bool(_OPENING.intersection(english_words(self.column.name)))
+        """Whether the header gives the moment at which something began, other than the work on it."""
+        words = set(english_words(self.column.name))
+        return bool(words & _OPENING and not words & _OF_THE_WORK)
 
     @property
     def dates_failures(self) -> bool:
         """Whether the header says that each date is a failure's, as "Incident date" does."""
-        return self.holds == Holds.DATES and bool(_MISHAPS.intersection(english_words(self.column.name)))
+        return self.holds == Holds.DATES and any(
+            word.removesuffix("s") in _MISHAPS for word in english_words(self.column.name)
+        )
 
     @property
     def is_bookkeeping(self) -> bool:

@@ -28,6 +28,7 @@ _TROUBLE = re.compile(
 _A_FAILURE = re.compile("failure|fault|defect|error|incident|ausfall", re.IGNORECASE)
 _A_FAILURE_ONLY = re.compile("fail(ed|ure)?|breakdown|ausfall", re.IGNORECASE)
 _SHIPPED = re.compile(r"(?i)ship|sold|sales|deliver|produc|install|units|quantity|qty|volume|liefer|verkauf|menge|^n$")
+_TEST_CASE = re.compile(r"(?i)test.?(case|method)(.?(name|id))?|class.?name")
 _OF_LOTS = re.compile(r"(?i)month|week|year|date|period|lot\b|monat|return|fail")
 _TRACKED = re.compile(r"(?i)key|summary|title|resolution|priority|severity|assignee|reporter|labels|^state$|bug.?id")
 _PLAIN_ORDER = {
@@ -95,6 +96,15 @@ class Survey:
             or any(one.term in ("mode", "failures", "created", "interval") for one in self.profiles)
             or any(mostly(one.cells, has_failure_word) for one in worded)
         )
+
+    @functools.cached_property
+    def is_worksheet(self) -> bool:
+        """Whether someone has ranked the rows for a probability plot, as is done with lives."""
+        return any(one.ranks_lives for one in self.profiles[:_MOST_GUESSED] if not (one.term or one.hint))
+
+    @functools.cached_property
+    def names_test_cases(self) -> bool:
+        return any(_TEST_CASE.fullmatch(one.column.name) and not one.numeric for one in self.profiles)
 
     @functools.cached_property
     def is_measurements(self) -> bool:
@@ -174,7 +184,8 @@ class Survey:
         if self.given or any(one.term not in (None, "number", "serial", "remark") for one in self.claims):
             first = self.profiles[0]
             unknown = first in self.claims and first.header.term is None and not any(map(is_value, first.cells[:10]))
-            if unknown and any(self._named("failures")) and first.cells and not first.repeats:
+            counted = any("failures" in (one.term, one.hint) for one in self.claims)
+            if unknown and counted and first.cells and not first.repeats:
                 self.claims[first] = {"label": Basis.NAMED}
             return
         columns, kind = [one for one in self.claims if not one.term], self.options.kind

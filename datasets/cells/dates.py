@@ -137,7 +137,9 @@ class _Shape:
         if "quarter" in self.parts:
             month = 3 * self.field("quarter") - 2
         months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-        first, following = (edge.astype("datetime64[D]").astype(np.int64) for edge in (months, months + 1))
+        first, following = (
+            edge.astype("datetime64[D]").astype(np.int64) for edge in (months, months + np.timedelta64(1, "M"))
+        )
         valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
         if "week" in self.parts:
             # ISO week 1 holds 4 January, and day 0 was a Thursday.

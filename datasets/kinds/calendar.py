@@ -142,7 +142,8 @@ def _following(moments: Floats, span: str) -> Floats:
     """When the periods that begin at these moments end."""
     if span in ("day", "week"):
         return moments + DAY * (7 if span == "week" else 1)
-    months = moments.astype("datetime64[s]").astype("datetime64[M]") + {"month": 1, "quarter": 3, "year": 12}[span]
+    length = np.timedelta64({"month": 1, "quarter": 3, "year": 12}[span], "M")
+    months = moments.astype("datetime64[s]").astype("datetime64[M]") + length
     return np.asarray(months.astype("datetime64[s]"), dtype=float)
 
 

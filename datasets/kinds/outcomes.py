@@ -57,7 +57,7 @@ def _ways_to_fail(column: Column) -> list[dict[str, Any]]:
         conditions = [
             Condition(column.name, "=", tuple(chosen)) for chosen in _candidates(values) if 0 < len(chosen) < len(texts)
         ]
-        conditions += [Condition(column.name, "=", ("",))] if "" in texts and not conditions else []
+        conditions += [Condition(column.name, "=", ("",))] if "" in texts and not (conditions and values[1:]) else []
     # Among explicit passes and failures, a blank may be a pass or no result at all.
     explicit = "" in texts and {state_of(text) for text in values} & NOT_FAILED
     wheres = [absent, [*absent, ""]] if explicit else [absent]

@@ -11,9 +11,11 @@ import os
 import shutil
 import tempfile
 import threading
+import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -42,7 +44,9 @@ def _quietly() -> Iterator[None]:
 def _with_a_home() -> Iterator[None]:
     """On import these libraries make folders in the user's home. Where they cannot, they are lent a temporary one."""
     try:
-        tempfile.TemporaryFile(dir=os.path.expanduser("~")).close()  # noqa: PTH111
+        probe = Path(os.path.expanduser("~"), f".failfit-{uuid.uuid4().hex}")  # noqa: PTH111
+        probe.mkdir()  # on Windows, tempfile would go on trying other names
+        probe.rmdir()
         lent = {}
     except OSError:
         atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(prefix="failfit-"), ignore_errors=True)

@@ -132,3 +132,11 @@ def test_hidden_rows_are_read_and_pointed_out():
 
     log = read(written(fill))
     assert (log.end, said(log, "hides 1 row (3)")) == (33, True)
+
+
+def test_a_result_merged_over_the_steps_of_a_test_is_not_counted_for_each():
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(Log=[["Step", "Result"], ["a", "fail"], ["b"], ["c", "pass"]])))
+    book.active.merge_cells("B2:B3")
+    offered = [read(saved(book), **one.options) for one in refusal(saved(book)).readings]
+    assert (2, 1) in [(log.total_trials, log.total_failures) for log in offered]
+    assert {log.total_failures for log in offered} == {1}
