@@ -73,7 +73,7 @@ INEXACT = re.compile(r"(?i)(left|interval)([ _-]?cens(ored)?)?")
 """A failure that was found later than it happened."""
 _DENIAL = re.compile(r"(?i)^(no|not|non|nicht|keine?|sem|sin|sans|n[aã]o|niet|geen)[ _-]+")
 _REMARKED = re.compile(r"(\w{4,}) +\([^()]*\)")  # "Failure (in flight)"
-_MENDED = re.compile(r"(?i)repair|replace|reparatur")
+_MENDED = re.compile(r"(?i)repair|reparatur")
 _OPPOSITES = {State.FAILED: State.PASSED, State.PASSED: State.FAILED}
 _STATES = {word: state for state, words in _SPELLINGS.items() for word in words.split()}
 

@@ -140,8 +140,7 @@ def results(reader: Reader) -> TrialsLog:
     reader.note(f"Each row is {stands_for}, with its result in column {reader.title(role)}.")
     if "group" in reader and "quantity" not in reader and _names_trials(reader):
         del reader.names["group"]
-    for naming in sorted(reader.names.keys() & {"group", "serial"}):
-        _doubt_copies(reader, naming, failed)
+    _doubt_copies(reader, failed)
     counted = _attempts(reader, failed)
     names, tried, failures, strata = _added_up(reader, many[counted], (many * failed)[counted], row_each=False)
     return TrialsLog(groups=names, trials=tried, failures=failures, notes=reader.notes, **strata)
@@ -152,21 +151,21 @@ def _names_trials(reader: Reader) -> bool:
     return reader.term("group") != "group" and reader["group"].variety == reader.size
 
 
-def _doubt_copies(reader: Reader, role: str, failed: Mask) -> None:
+def _doubt_copies(reader: Reader, failed: Mask) -> None:
     """A test with a row for each measurement may carry its one verdict in all of them."""
-    options = reader.options
-    if options.retests or role in options.columns or reader.table.origin.format in TEST_REPORTS:
+    name = reader.names.get("group", "")
+    unasked = not (reader.options.retests or reader.options.columns or reader.table.origin.format in TEST_REPORTS)
+    if not (unasked and name.casefold().startswith("test")):
         return
-    places = reader[role].distinct[1]
+    places = reader["group"].distinct[1]
     rows, failures = np.bincount(places), np.bincount(places, failed)
     alike = ((failures == 0) | (failures == rows)).all() and 1 < np.count_nonzero(failures) < rows.size
     if alike and rows.size >= _MANY_TESTS and rows.mean() >= _MANY_COPIES:
-        once = {"serial": reader.names[role]} | ({"group": ""} if role == "group" else {})
         raise AmbiguousInputError(
-            f"All rows of each {reader.title(role)} have the same result, so they may repeat one trial.",
+            f"All rows of each {quoted(name)} have the same result, so they may repeat one trial.",
             advice="Give that column the role serial and set `retests` to first, or set `retests` to all.",
             option="retests",
-            remedies=[{"columns": once, "retests": "first"}, {"columns": once, "retests": "all"}],
+            remedies=[{"columns": {"serial": name, "group": ""}, "retests": rule} for rule in ("first", "all")],
         )
 
 
