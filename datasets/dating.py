@@ -27,7 +27,8 @@ def _dates(claims: Claims) -> list[Profile]:
 def prefer_beginnings(claims: Claims) -> None:
     """A failure is dated by when it began, so a header that says so outranks one that says when it was over."""
     dates = _dates(claims)
-    closing = [one for one in dates if _words(one) & _CLOSING]
+    stamped = [one for one in dates if len(one.levels) == 1 < len(one.cells)]  # when the rows were imported
+    closing = [one for one in dates if _words(one) & _CLOSING or one in stamped]
     rest = [one for one in dates if one not in closing]
     if any(one.term for one in rest):
         behind = closing

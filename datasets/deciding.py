@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from failfit.datasets.evidence import doubts, refuse_unusable
 from failfit.datasets.faults import with_all_cells, without_undated
@@ -16,11 +17,11 @@ from failfit.datasets.limits import Limits
 from failfit.datasets.offers import FAR, like_columns, worth_offering
 from failfit.datasets.options import ReadOptions
 from failfit.datasets.profiles import OUTCOMES, Profile
-from failfit.datasets.proposals import Proposal, propose
+from failfit.datasets.proposals import NARROW, Proposal, propose
 from failfit.datasets.reshaping import side_by_side
 from failfit.datasets.summaries import summary
 from failfit.datasets.survey import STATE_ROLES, Survey
-from failfit.datasets.table import Column, Table, quoted
+from failfit.datasets.table import MOST_BAD_CELLS, Column, Table, quoted
 from failfit.models.core.errors import AmbiguousInputError, InputError, PossibleReading, TooLargeError
 from failfit.models.core.logs import Log
 from failfit.models.core.logs.base import content_hash
@@ -29,6 +30,7 @@ from failfit.models.core.wording import listing
 MOST_READINGS = 5
 _MOST_TRIES, _MOST_ROWS_TRIED, _DEEPEST = 60, 3_000_000, 3
 _MOST_ROWS_FOR_OTHERS = 100_000
+_SORTING = ("group", "lot", "serial", "condition", "stress", "phase")
 _MOST_MENDED, _WIDE, _MOST_A_ROW = 3, 8, 10_000
 
 
@@ -98,6 +100,8 @@ class Contest:
         except InputError as error:
             if not error.remedies and not _ignored(proposal, reader, survey):
                 error.remedies = without_undated(error, reader)
+            if not error.remedies and len(survey.profiles) > NARROW:
+                error.remedies = _without_detail(error, reader, survey.options)
             raise with_all_cells(error, reader) from None
 
     def readings(self, options: ReadOptions) -> tuple[PossibleReading, ...]:
@@ -160,12 +164,15 @@ class Contest:
             return _unrecognised(survey)
         proposals = sorted(near, key=lambda one: one.cost)
         first = proposals[0]
-        if not first.guessed and len(survey.profiles) <= _WIDE and (fault := self._fault(survey, first, options)):
+        fault = None if first.guessed else self._fault(survey, first, options)
+        if fault and not _casts_doubt(fault, survey, mendable=False):
             return fault
         plainest = next((one for one in proposals if not one.guessed), first)
         compared = [{"kind": "life", "columns": {"time": "|".join(names)}} for names in like_columns(survey)]
         together = (found for changes in compared for found in self._tried(options.changed_by(changes), 0))
-        readings = self._offers(itertools.chain(together, self._shortlist(near, survey, options)))
+        remote = (one for one in propose(survey) if not one.guessed and one.names not in [each.names for each in near])
+        tried = self._shortlist(itertools.chain(near, itertools.islice(remote, 2)), survey, options)
+        readings = self._offers(itertools.chain(together, tried))
         if not readings:
             return self._fault(survey, replace(first, contested=()), options) or _unrecognised(survey)
         kinds = list(dict.fromkeys(reading.kind for reading in readings))
@@ -217,7 +224,19 @@ def _casts_doubt(error: InputError, survey: Survey, *, mendable: bool) -> bool:
     """Whether an error in the leading reading speaks for others. A slip in a plain table is only to be mended."""
     if error.option in ("time_is", "failed_if", "decimal"):
         return True
-    return bool(error.cells) and (mendable or len(survey.profiles) > _WIDE)
+    return bool(error.cells) and (mendable or len(survey.profiles) > _WIDE or _is_widespread(error, survey))
+
+
+def _is_widespread(error: InputError, survey: Survey) -> bool:
+    """So many bad cells in one column are no slips: it holds something else than its header led us to think."""
+    bad = sum(cell.column == error.column for cell in error.cells)
+    return bad > min(max(3, survey.table.rows.size // 10), MOST_BAD_CELLS // 4)
+
+
+def _without_detail(error: InputError, reader: Reader, options: ReadOptions) -> tuple[dict[str, Any], ...]:
+    """A column that only sorts the rows may be left out if it cannot be read, since every row still counts."""
+    roles = (role for role in _SORTING if reader.names.get(role) == error.column and role not in options.columns)
+    return tuple({"columns": {role: ""}} for role in roles if error.cells)
 
 
 def _is_believable(decision: Decision) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from failfit.datasets.cells.states import has_failure_word
 from failfit.datasets.headers import AMOUNTS
+from failfit.datasets.likeness import unlikeness
 from failfit.datasets.profiles import MOST_LEVELS, Basis, Holds, Profile
 from failfit.datasets.proposals import NARROW, Proposal
 from failfit.datasets.survey import STATE_ROLES, Roles, Survey
@@ -73,7 +74,9 @@ def _explains(proposal: Proposal, survey: Survey, doubted: set[str], *, dated: b
         return False
     if not wide:  # but many like columns are as many samples
         alike = proposal.layout.needs.keys() <= blind.keys() and len(survey.having("time", basis=Basis.GUESSED)) > 2
-        return not alike or "time" in blind or ("trials" in blind and len(blind["trials"].levels) == 1)
+        tallied = "failures" in blind and unlikeness("failures", blind["failures"], "counts", survey) <= 0
+        numbered = tallied and any(one.counts_up for one in survey.profiles)
+        return not alike or numbered or "time" in blind or ("trials" in blind and len(blind["trials"].levels) == 1)
     anchored = any(role not in guesses for role in proposal.names if role in (*proposal.layout.needs, *STATE_ROLES))
     return all(
         role not in ("interval", *STATE_ROLES)

@@ -359,7 +359,7 @@ class Profile:
         """The terms that the cells alone allow."""
         if self.holds == Holds.DATES:
             return ("date", "in_service", "removed")
-        terms = ["failed", "censored"] if self.may_be_outcome and self.holds == Holds.FLAGS else []
+        terms = ["failed", "censored", "passed"] if self.may_be_outcome and self.holds == Holds.FLAGS else []
         if self.may_be_outcome and self.holds != Holds.FLAGS:
             judged = self.states & {State.PASSED, State.YES, State.NO} or any(map(_LIKE_A_PASS.match, self.levels))
             terms += (

@@ -20,7 +20,7 @@ from failfit.models.core.errors import InputError
 
 Roles = dict[str, Profile]
 STATE_ROLES = ("event", "censored", "failed", "result", "passed")
-_MOST_GUESSED, _MANY_FIGURES, _SURELY_NUMBERED = 60, 6, 10
+_MOST_GUESSED, _MANY_FIGURES, _SURELY_NUMBERED, _MANY_FAILURES = 60, 6, 10, 200
 _TROUBLE = re.compile(
     r"(?i)fail|fault|defe[ck]t|outage|incident|down|break|repair|bug|issue|ticket|problem|cause|sever|symptom|alarm"
     r"|claim|crash|error|ausf[aä]ll|fehler|st[oö]rung|ursache|falh|fall[ao]|panne|guast|mtbf|mttr"
@@ -215,6 +215,8 @@ class Survey:
                 claims["quantity"] = Basis.GUESSED
                 if "event" in one.column.name.casefold() and "0" not in one.cells:  # an event of either kind
                     self.claims[one] = claims = {"quantity": Basis.HINTED}
+            if "failures" in claims and one.holds == Holds.COUNTS and np.median(one.values) > _MANY_FAILURES:
+                claims["time"] = Basis.GUESSED
             if "start" in claims and mostly(one.cells, is_serial):
                 claims["date"] = Basis.GUESSED
             if "n" in claims and self._is_dated and len({*np.sign(np.diff(one.values))}) > 1:

@@ -9,6 +9,7 @@ import numpy as np
 from failfit.datasets.cells.numbers import is_number
 from failfit.datasets.headers import read_header
 from failfit.datasets.table import Omission, Table, quoted, unique_names
+from failfit.models.core.units import known_unit
 
 _FEWEST_LINES, _MOST_LINES, _FEWEST_ROWS, _HEADER_LINES = 6, 200, 3, 5
 _LEGEND = re.compile(r"(?i)\W*col(?:umn)?\.? ?(\d{1,2}) ?[:=] ?(.{1,80})")
@@ -43,6 +44,8 @@ def find_preamble(sample: str) -> Preamble | None:
     numbers = [len(cells) * all(map(is_number, cells)) for cells in map(str.split, lines)]
     first = next((at for at, width in enumerate(numbers) if width and numbers[at:][:3] == [width] * _FEWEST_ROWS), 0)
     above, width = lines[:first], numbers[first]
+    if first == 1 and width > 2 and (unit := known_unit(above[0])):
+        return _casre(above, unit, [line.split() for line in lines[1:] if line.strip()])
     if width < 2 or sum(bool(line.strip()) for line in above) < _FEWEST_LINES or "," in lines[first]:
         return None
     legend = {int(found[1]): found[2].strip() for found in map(_LEGEND.fullmatch, above) if found}
@@ -52,6 +55,20 @@ def find_preamble(sample: str) -> Preamble | None:
     headers = [_stacked(near[place:], width) for place in range(len(near))]
     names = max(filter(None, reversed(headers)), key=_known, default=None)
     return Preamble(above, names) if names else None
+
+
+def _casre(above: list[str], unit: str, rows: list[list[str]]) -> Preamble | None:
+    """CASRE writes the unit above numbered gaps, or above numbered periods with their failures and lengths.
+
+    The last column is a severity, and a period has a row for each.
+    """
+    numbers = [row[0] for row in rows]
+    if list(dict.fromkeys(numbers)) != [str(number + 1) for number in range(len(set(numbers)))] or len(rows[0]) > 4:
+        return None
+    if len(rows[0]) == 3:
+        return Preamble(above, ["Failure number", f"Time between failures [{unit}]", "Severity"])
+    length = f"Period length [{unit}]" if len(set(numbers)) == len(numbers) else ""
+    return Preamble(above, ["Period", "Failures", length, "Severity"])
 
 
 def _known(names: list[str]) -> int:

@@ -55,7 +55,9 @@ def _ways_to_fail(column: Column) -> list[dict[str, Any]]:
         conditions = [Condition(column.name, "=", (text,)) for text in values]
     else:
         conditions = [
-            Condition(column.name, "=", tuple(chosen)) for chosen in _candidates(values) if 0 < len(chosen) < len(texts)
+            Condition(column.name, "=", tuple(chosen))
+            for chosen in _candidates(values)
+            if 0 < len(chosen) < max(len(texts), 2)
         ]
         conditions += [Condition(column.name, "=", ("",))] if "" in texts and not (conditions and values[1:]) else []
     # Among explicit passes and failures, a blank may be a pass or no result at all.
