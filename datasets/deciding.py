@@ -3,25 +3,24 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 from failfit.datasets.evidence import doubts, refuse_unusable
 from failfit.datasets.faults import with_all_cells, without_undated
-from failfit.datasets.filtering import OUTCOME, filtered, unplanned_work, with_outcomes
+from failfit.datasets.filtering import filtered, unplanned_work, with_outcomes
 from failfit.datasets.headers import read_header
 from failfit.datasets.kinds.fleet import common_window
 from failfit.datasets.kinds.reader import Reader
 from failfit.datasets.kinds.times import no_failures
-from failfit.datasets.layouts import PLAIN_HEADERS
 from failfit.datasets.limits import Limits
 from failfit.datasets.offers import FAR, like_columns, worth_offering
 from failfit.datasets.options import ReadOptions
-from failfit.datasets.profiles import OUTCOMES, Profile
+from failfit.datasets.profiles import Profile
 from failfit.datasets.proposals import NARROW, Proposal, propose
+from failfit.datasets.refusing import casts_doubt, unrecognised, without_detail
 from failfit.datasets.reshaping import side_by_side
 from failfit.datasets.summaries import summary
 from failfit.datasets.survey import STATE_ROLES, Survey
-from failfit.datasets.table import MOST_BAD_CELLS, Column, Table, quoted
+from failfit.datasets.table import Column, Table, quoted
 from failfit.models.core.errors import AmbiguousInputError, InputError, PossibleReading, TooLargeError
 from failfit.models.core.logs import Log
 from failfit.models.core.logs.base import content_hash
@@ -30,8 +29,7 @@ from failfit.models.core.wording import listing
 MOST_READINGS = 5
 _MOST_TRIES, _MOST_ROWS_TRIED, _DEEPEST = 60, 3_000_000, 3
 _MOST_ROWS_FOR_OTHERS = 100_000
-_SORTING = ("group", "lot", "serial", "condition", "stress", "phase")
-_MOST_MENDED, _WIDE, _MOST_A_ROW = 3, 8, 10_000
+_MOST_MENDED, _MOST_A_ROW = 3, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +69,7 @@ class Contest:
             readings = list(
                 self._mended(error, options.changed_by(leader.choice) if about_words else options, _DEEPEST)
             )
-            if _casts_doubt(error, survey, mendable=bool(readings)):
+            if casts_doubt(error, survey, mendable=bool(readings)):
                 others = (
                     one
                     for one in worth_offering(propose(survey), survey)
@@ -101,7 +99,7 @@ class Contest:
             if not error.remedies and not _ignored(proposal, reader, survey):
                 error.remedies = without_undated(error, reader)
             if not error.remedies and len(survey.profiles) > NARROW:
-                error.remedies = _without_detail(error, reader, survey.options)
+                error.remedies = without_detail(error, reader, survey.options)
             raise with_all_cells(error, reader) from None
 
     def readings(self, options: ReadOptions) -> tuple[PossibleReading, ...]:
@@ -161,11 +159,11 @@ class Contest:
     def _question(self, survey: Survey, options: ReadOptions) -> InputError:
         near = worth_offering(propose(survey), survey)
         if not near:
-            return _unrecognised(survey)
+            return unrecognised(survey)
         proposals = sorted(near, key=lambda one: one.cost)
         first = proposals[0]
         fault = None if first.guessed else self._fault(survey, first, options)
-        if fault and not _casts_doubt(fault, survey, mendable=False):
+        if fault and not casts_doubt(fault, survey, mendable=False):
             return fault
         plainest = next((one for one in proposals if not one.guessed), first)
         compared = [{"kind": "life", "columns": {"time": "|".join(names)}} for names in like_columns(survey)]
@@ -174,7 +172,7 @@ class Contest:
         tried = self._shortlist(itertools.chain(near, itertools.islice(remote, 2)), survey, options)
         readings = self._offers(itertools.chain(together, tried))
         if not readings:
-            return self._fault(survey, replace(first, contested=()), options) or _unrecognised(survey)
+            return self._fault(survey, replace(first, contested=()), options) or unrecognised(survey)
         kinds = list(dict.fromkeys(reading.kind for reading in readings))
         apart = len({(one.kind, str(one.options.get("columns"))) for one in readings}) == len(kinds) > 1
         by_kind = apart and not (first.guessed or first.contested or first.doubts)
@@ -218,25 +216,6 @@ class Contest:
         changed = options.beyond(self.given)
         words = summary(log, reader, changed, _ignored(decision.proposal, reader, decision.survey))
         return PossibleReading(words, log.kind, log.total_failures, changed)
-
-
-def _casts_doubt(error: InputError, survey: Survey, *, mendable: bool) -> bool:
-    """Whether an error in the leading reading speaks for others. A slip in a plain table is only to be mended."""
-    if error.option in ("time_is", "failed_if", "decimal"):
-        return True
-    return bool(error.cells) and (mendable or len(survey.profiles) > _WIDE or _is_widespread(error, survey))
-
-
-def _is_widespread(error: InputError, survey: Survey) -> bool:
-    """So many bad cells in one column are no slips: it holds something else than its header led us to think."""
-    bad = sum(cell.column == error.column for cell in error.cells)
-    return bad > min(max(3, survey.table.rows.size // 10), MOST_BAD_CELLS // 4)
-
-
-def _without_detail(error: InputError, reader: Reader, options: ReadOptions) -> tuple[dict[str, Any], ...]:
-    """A column that only sorts the rows may be left out if it cannot be read, since every row still counts."""
-    roles = (role for role in _SORTING if reader.names.get(role) == error.column and role not in options.columns)
-    return tuple({"columns": {role: ""}} for role in roles if error.cells)
 
 
 def _is_believable(decision: Decision) -> bool:
@@ -295,32 +274,4 @@ def prepared(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
     raise InputError(
         f"The log has no rows under {listing([quoted(column.name) for column in table.columns])}. "
         "Add a row for each observation; or, if nothing failed, set `end` to the time observed."
-    )
-
-
-def _lack(survey: Survey) -> str | None:
-    """What keeps a table from being a log, if no column says which rows failed or how many."""
-    if survey.options.failed_if or survey.having(*OUTCOMES, "failures", "fault"):
-        return None
-    if survey.is_measurements:
-        return "the rows look like measurements, and no column marks or counts failures"
-    return "no column says when each failure happened, how long each unit ran, or which rows failed"
-
-
-def _unrecognised(survey: Survey) -> InputError:
-    table, options = survey.table, survey.options
-    for column in table.columns:
-        if read_header(column.name).term not in (None, "remark") and table.rows.size and not column.sample():
-            return column.error(0, "has no value.")
-    kinds = [options.kind] if options.kind else list(PLAIN_HEADERS)
-    wanted = "; ".join(f"{PLAIN_HEADERS[kind]} ({kind})" for kind in kinds)
-    names = listing([quoted(column.name) for column in table.columns if column.name != OUTCOME])
-    cause = f"No log that failfit knows has just {names}{' in the roles given' if options.columns else ''}."
-    if not (options.columns or options.kind) and (lack := _lack(survey)):
-        cause = f"No failure log was found in {names}: {lack}."
-    return InputError(
-        f"{cause} "
-        f"Say which column plays which role with `columns`, or which rows failed with `failed_if`. "
-        f"A log needs: {wanted}.",
-        option="columns",
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from failfit.datasets.cells.dates import is_date
 from failfit.datasets.cells.states import State
-from failfit.datasets.distinctions import ends_each
+from failfit.datasets.distinctions.fit import ends_each
 from failfit.datasets.layouts import Layout
 from failfit.datasets.profiles import OUTCOMES, Basis, Holds, Profile
 from failfit.datasets.reshaping import period_columns

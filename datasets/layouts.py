@@ -6,8 +6,8 @@ An entry maps each role to the terms (see `headers`) that may fill it, best firs
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import failfit.datasets.distinctions as distinctions
-from failfit.datasets.distinctions import Fit
+from failfit.datasets.distinctions import counted, dated, timed
+from failfit.datasets.distinctions.fit import Fit, always
 from failfit.datasets.kinds import calendar, counts, fleet, groups, life, times, warranty
 from failfit.datasets.kinds.reader import Reader
 from failfit.datasets.survey import Roles, Survey
@@ -36,7 +36,7 @@ class Layout:
     build: Callable[[Reader], Log]
     needs: dict[str, str]
     takes: dict[str, str] = field(default_factory=dict)
-    fits: Callable[[Roles, Survey], Fit] = distinctions.always
+    fits: Callable[[Roles, Survey], Fit] = always
     strict: bool = False
     rivals: tuple[tuple[str, ...], ...] = (
         ("interval", "time"),
@@ -68,23 +68,21 @@ _CUMULATIVE = {"cumulative_failures": "cumulative_failures"}
 
 LAYOUTS = (
     # A Nevada chart: a row for each lot, and a column for each period's returns
-    Layout(
-        ("life",), warranty.chart, {"quantity": "shipped"}, {"period": "period"}, distinctions.is_chart, strict=True
-    ),
+    Layout(("life",), warranty.chart, {"quantity": "shipped"}, {"period": "period"}, timed.is_chart, strict=True),
     # Lives between inspections, and the start, stop and event of survival analysis
     Layout(
         ("life",),
         life.by_intervals,
         {"lower": _LOWER, "upper": f"upper period_end {_AGE}"},
         _STATE | _UNITS | {"quantity": "quantity n failures"},
-        distinctions.are_intervals,
+        timed.are_intervals,
     ),
     Layout(
         ("life",),
         life.by_age,
         {"time": "period_end", "entry": "start"},
         _STATE | {"quantity": "quantity n", "group": _UNITS["group"], "stress": "stress"},
-        distinctions.has_state,
+        timed.has_state,
     ),
     # Rsrat: a gap, the failures within it, and whether one ended it
     Layout(
@@ -99,7 +97,7 @@ LAYOUTS = (
         groups.totals,
         {"trials": "trials", "failures": _FAILURES},
         {"passed": "passed"} | _GROUPED,
-        distinctions.are_trials,
+        counted.are_trials,
         rivals=(),
     ),
     Layout(
@@ -107,19 +105,17 @@ LAYOUTS = (
         groups.totals,
         {"passed": "passed", "failures": _FAILURES},
         _GROUPED,
-        distinctions.are_both_counts,
+        counted.are_both_counts,
         rivals=(),
     ),
     Layout(("trials",), groups.totals, {"trials": "trials n quantity", "passed": "passed"}, _GROUPED),
-    Layout(
-        ("trials",), groups.totals, {"trials": "n quantity", "failures": _FAILURES}, _GROUPED, distinctions.are_untimed
-    ),
+    Layout(("trials",), groups.totals, {"trials": "n quantity", "failures": _FAILURES}, _GROUPED, counted.are_untimed),
     Layout(
         ("exposures",),
         groups.exposures,
         {"exposure": "trials", "failures": _FAILURES},
         _GROUPED,
-        distinctions.exceed_trials,
+        counted.exceed_trials,
         strict=True,
     ),
     # Several systems, as in Minitab, SurPyval and JMP
@@ -128,34 +124,30 @@ LAYOUTS = (
         fleet.by_age,
         {"system": "system serial", "time": _AGE, "fixes": "fixes"},
         _FLEETS,
-        distinctions.is_fleet,
+        timed.is_fleet,
     ),
     Layout(
         ("fleet",),
         fleet.by_age,
         {"system": "system serial group", "time": _AGE, "fixes": "failures"},
         _FLEETS,
-        distinctions.is_counted_fleet,
+        timed.is_counted_fleet,
     ),
     Layout(
         ("exposures",),
         groups.exposures,
         {"exposure": f"exposure {_CLOCK} duration", "failures": _FAILURES},
         _GROUPED | {"quantity": "quantity n"},
-        distinctions.is_exposures,
+        counted.is_exposures,
     ),
-    Layout(
-        ("fleet",), fleet.by_age, {"system": "system serial group lot", "time": _AGE}, _FLEET, distinctions.is_fleet
-    ),
-    Layout(
-        ("fleet",), fleet.by_age, {"system": "system serial", "interval": "interval"}, _FLEET, distinctions.is_fleet
-    ),
+    Layout(("fleet",), fleet.by_age, {"system": "system serial group lot", "time": _AGE}, _FLEET, timed.is_fleet),
+    Layout(("fleet",), fleet.by_age, {"system": "system serial", "interval": "interval"}, _FLEET, timed.is_fleet),
     Layout(
         ("life",),
         life.by_tallies,
         {"time": f"upper period_end {_AGE} period", "failures": _FAILURES, "censored": "censored"},
         _UNITS | {"lower": _LOWER},
-        distinctions.are_tallied_lives,
+        timed.are_tallied_lives,
         strict=True,
         rivals=(),
     ),
@@ -164,7 +156,7 @@ LAYOUTS = (
         life.by_inspections,
         {"time": _AGE, "trials": "trials", "failures": _FAILURES},
         _UNITS,
-        distinctions.are_inspected_once,
+        timed.are_inspected_once,
     ),
     # Failures by period, as in SFRAT (T, FC, CFC)
     Layout(
@@ -172,14 +164,14 @@ LAYOUTS = (
         counts.by_time,
         {"time": f"{_CLOCK} period_end upper exposure", "failures": _FAILURES},
         _PERIODS | _CUMULATIVE,
-        distinctions.are_counts,
+        counted.are_counts,
     ),
     Layout(
         ("counts",),
         counts.by_time,
         {"interval": "interval duration", "failures": _FAILURES},
         _PERIODS | _CUMULATIVE,
-        distinctions.are_counts,
+        counted.are_counts,
     ),
     Layout(("counts",), counts.by_time, {"time": _CLOCK} | _CUMULATIVE, _PERIODS),
     Layout(
@@ -187,7 +179,7 @@ LAYOUTS = (
         calendar.counts_by_date,
         {"date": _DATE, "failures": _FAILURES},
         _DATED | _CUMULATIVE,
-        distinctions.are_counts,
+        counted.are_counts,
     ),
     Layout(("counts",), calendar.counts_by_date, {"date": _DATE} | _CUMULATIVE, _DATED),
     Layout(
@@ -198,51 +190,46 @@ LAYOUTS = (
         counts.by_period,
         {"period": "period", "failures": "quantity"},
         _COUNTED,
-        distinctions.count_failures,
+        counted.count_failures,
     ),
     Layout(("counts",), counts.by_time, {"interval": "interval"} | _CUMULATIVE, _PERIODS),
     Layout(("counts",), counts.by_period, {"period": "period"} | _CUMULATIVE, {"phase": "phase"}),
-    Layout(
-        ("counts",), counts.by_time, {"time": _CLOCK, "failures": "quantity n"}, _COUNTED, distinctions.count_failures
-    ),
+    Layout(("counts",), counts.by_time, {"time": _CLOCK, "failures": "quantity n"}, _COUNTED, counted.count_failures),
     Layout(
         ("counts",),
         calendar.counts_by_date,
         {"date": "date", "failures": "quantity"},
         _DATED | _COUNTED,
-        distinctions.count_failures,
+        counted.count_failures,
     ),
     # JMP: how many failures there were at each time
     Layout(("times",), times.one_system, {"time": f"{_CLOCK} period", "fixes": "fixes"}, {"phase": "phase"}),
     # One row a trial
-    *(
-        Layout(("trials",), groups.results, {role: role}, _TRIAL, distinctions.is_pass_fail)
-        for role in ("result", "passed")
-    ),
+    *(Layout(("trials",), groups.results, {role: role}, _TRIAL, counted.is_pass_fail) for role in ("result", "passed")),
     # One system, as in SFRAT (FN, IF, FT)
     Layout(
         ("times",),
         times.one_system,
         {"interval": "interval"},
         {"time": _CLOCK, "quantity": "quantity"} | _ORDER | _STATE,
-        distinctions.are_gaps,
+        timed.are_gaps,
     ),
-    Layout(("times",), times.one_system, {"time": _CLOCK, "event": "event status"}, _ORDER, distinctions.is_one_system),
+    Layout(("times",), times.one_system, {"time": _CLOCK, "event": "event status"}, _ORDER, timed.is_one_system),
     # One row a unit, or a quantity of units as in ReliaSoft
-    Layout(("life",), life.by_age, {"time": _AGE}, _LIFE, distinctions.is_life),
+    Layout(("life",), life.by_age, {"time": _AGE}, _LIFE, timed.is_life),
     Layout(
         ("life",),
         life.by_dates,
         {"in_service": "in_service", "date": f"{_DATE} removed"},
         _LIFE,
-        distinctions.is_dated_life,
+        dated.is_dated_life,
     ),
     Layout(
         ("times",),
         times.one_system,
         {"time": f"{_CLOCK} lifetime"},
         _ORDER | _STATE | {"quantity": "quantity n"},
-        distinctions.are_times,
+        timed.are_times,
     ),
     # Dated logs and issue trackers
     Layout(
@@ -250,29 +237,27 @@ LAYOUTS = (
         fleet.by_date,
         {"system": "system serial", "date": _DATE},
         _FLEET | {"time_of_day": "time_of_day"},
-        distinctions.is_dated_fleet,
+        dated.is_dated_fleet,
     ),
-    Layout(("trials",), groups.results, {"failed": "failed"}, _TRIAL, distinctions.is_pass_fail),
+    Layout(("trials",), groups.results, {"failed": "failed"}, _TRIAL, counted.is_pass_fail),
     Layout(
         ("times", "counts"),
         calendar.dated,
         {"date": _DATE},
         _DATED | {"fixes": "fixes", "event": "event status result", "failed": "failed", "quantity": "quantity"},
-        distinctions.is_one_plant,
+        dated.is_one_plant,
     ),
     # Times under a header such as "Day"
-    Layout(
-        ("times",), times.one_system, {"time": "period", "event": "event status"}, _ORDER, distinctions.is_one_system
-    ),
-    Layout(("life",), life.by_age, {"time": "period"}, _LIFE, distinctions.is_life),
-    Layout(("times",), times.one_system, {"time": "period"}, _ORDER | {"failed": "failed"}, distinctions.are_times),
+    Layout(("times",), times.one_system, {"time": "period", "event": "event status"}, _ORDER, timed.is_one_system),
+    Layout(("life",), life.by_age, {"time": "period"}, _LIFE, timed.is_life),
+    Layout(("times",), times.one_system, {"time": "period"}, _ORDER | {"failed": "failed"}, timed.are_times),
     # What is left when nothing says when
-    Layout(("trials",), groups.results, {"result": "status event"}, _TRIAL, distinctions.is_pass_fail),
+    Layout(("trials",), groups.results, {"result": "status event"}, _TRIAL, counted.is_pass_fail),
     Layout(
         ("counts",),
         counts.by_period,
         {"failures": "failures"},
         {"phase": "phase"} | _CUMULATIVE,
-        distinctions.are_bare_counts,
+        counted.are_bare_counts,
     ),
 )

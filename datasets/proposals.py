@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from failfit.datasets.distinctions import LIKELY, Fit, Level, agree
+from failfit.datasets.distinctions.fit import LIKELY, Fit, Level, agree
 from failfit.datasets.evidence import Doubt, doubts
 from failfit.datasets.filtering import OUTCOME
 from failfit.datasets.layouts import LAYOUTS, Layout

@@ -15,7 +15,6 @@ import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -44,9 +43,10 @@ def _quietly() -> Iterator[None]:
 def _with_a_home() -> Iterator[None]:
     """On import these libraries make folders in the user's home. Where they cannot, they are lent a temporary one."""
     try:
-        probe = Path(os.path.expanduser("~"), f".failfit-{uuid.uuid4().hex}")  # noqa: PTH111
-        probe.mkdir()  # on Windows, tempfile would go on trying other names
-        probe.rmdir()
+        probe = os.path.expanduser(f"~/.failfit-{uuid.uuid4().hex}")  # noqa: PTH111
+        # On Windows, tempfile would go on trying other names.
+        os.mkdir(probe)  # noqa: PTH102
+        os.rmdir(probe)  # noqa: PTH106
         lent = {}
     except OSError:
         atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(prefix="failfit-"), ignore_errors=True)

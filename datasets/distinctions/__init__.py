@@ -1,0 +1,1 @@
+"""The tests that tell apart layouts with like columns."""

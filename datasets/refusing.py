@@ -1,0 +1,64 @@
+"""What a refusal says when no reading is left, and what an error in one reading says about the others."""
+
+from typing import Any
+
+from failfit.datasets.filtering import OUTCOME
+from failfit.datasets.headers import read_header
+from failfit.datasets.kinds.reader import Reader
+from failfit.datasets.layouts import PLAIN_HEADERS
+from failfit.datasets.options import ReadOptions
+from failfit.datasets.profiles import OUTCOMES
+from failfit.datasets.survey import Survey
+from failfit.datasets.table import MOST_BAD_CELLS, quoted
+from failfit.models.core.errors import InputError
+from failfit.models.core.wording import listing
+
+_WIDE = 8
+_SORTING = ("group", "lot", "serial", "condition", "stress", "phase")
+
+
+def _lack(survey: Survey) -> str | None:
+    """What keeps a table from being a log, if no column says which rows failed or how many."""
+    if survey.options.failed_if or survey.having(*OUTCOMES, "failures", "fault"):
+        return None
+    if survey.is_measurements:
+        return "the rows look like measurements, and no column marks or counts failures"
+    return "no column says when each failure happened, how long each unit ran, or which rows failed"
+
+
+def unrecognised(survey: Survey) -> InputError:
+    table, options = survey.table, survey.options
+    for column in table.columns:
+        if read_header(column.name).term not in (None, "remark") and table.rows.size and not column.sample():
+            return column.error(0, "has no value.")
+    kinds = [options.kind] if options.kind else list(PLAIN_HEADERS)
+    wanted = "; ".join(f"{PLAIN_HEADERS[kind]} ({kind})" for kind in kinds)
+    names = listing([quoted(column.name) for column in table.columns if column.name != OUTCOME])
+    cause = f"No log that failfit knows has just {names}{' in the roles given' if options.columns else ''}."
+    if not (options.columns or options.kind) and (lack := _lack(survey)):
+        cause = f"No failure log was found in {names}: {lack}."
+    return InputError(
+        f"{cause} "
+        f"Say which column plays which role with `columns`, or which rows failed with `failed_if`. "
+        f"A log needs: {wanted}.",
+        option="columns",
+    )
+
+
+def casts_doubt(error: InputError, survey: Survey, *, mendable: bool) -> bool:
+    """Whether an error in the leading reading speaks for others. A slip in a plain table is only to be mended."""
+    if error.option in ("time_is", "failed_if", "decimal"):
+        return True
+    return bool(error.cells) and (mendable or len(survey.profiles) > _WIDE or _is_widespread(error, survey))
+
+
+def _is_widespread(error: InputError, survey: Survey) -> bool:
+    """So many bad cells in one column are no slips: it holds something else than its header led us to think."""
+    bad = sum(cell.column == error.column for cell in error.cells)
+    return bad > min(max(3, survey.table.rows.size // 10), MOST_BAD_CELLS // 4)
+
+
+def without_detail(error: InputError, reader: Reader, options: ReadOptions) -> tuple[dict[str, Any], ...]:
+    """A column that only sorts the rows may be left out if it cannot be read, since every row still counts."""
+    roles = (role for role in _SORTING if reader.names.get(role) == error.column and role not in options.columns)
+    return tuple({"columns": {role: ""}} for role in roles if error.cells)
