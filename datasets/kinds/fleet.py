@@ -116,14 +116,19 @@ def by_date(reader: Reader) -> FleetLog:
 
 
 def common_window(reader: Reader) -> dict[str, Any]:
-    """`start` and `end` for dated systems that have neither: all were observed for as long as the log runs."""
+    """`start` and `end` for dated systems that have neither: all were observed for as long as the log runs.
+
+    It began one mean gap before its first row, or that row would look like an early failure.
+    """
     try:
         dates = reader.dates()
     except InputError:
         return {}
     if "fixes" in reader or ("event" in reader and states_in(reader["event"]) & {State.START, State.END}):
         return {}
-    window = {"start": (dates.seconds.min() - 1) // DAY * DAY, "end": np.ceil(dates.seconds.max())}
+    moments = np.unique(dates.seconds)
+    gap = max(np.ptp(moments) / max(moments.size - 1, 1), 1)
+    window = {"start": (moments[0] - gap) // DAY * DAY, "end": np.ceil(moments[-1])}
     return {name: date_text(float(moment)) for name, moment in window.items() if getattr(reader.options, name) is None}
 
 

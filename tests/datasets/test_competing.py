@@ -77,11 +77,11 @@ def gist(log):
         ),
         ("Flight,Outcome / 1,Success / 2,Failure (in flight) / 3,Success (late)", ("trials", 1, 3)),
         ("Reported,Status / 2024-01-01,Repaired / 2024-01-05,In repair / 2024-01-08,Repaired", ("times", 2, 7)),
-        ("Date,Pump ID,Pump name / 2024-01-02,1,Feed / 2024-01-05,2,Main / 2024-01-11,1,Feed", ("fleet", 3, 20)),
+        ("Date,Pump ID,Pump name / 2024-01-02,1,Feed / 2024-01-05,2,Main / 2024-01-11,1,Feed", ("fleet", 3, 28)),
         ("FailureDateKey,Text / 20240101,a / 20240105,b", ("times", 1, 4)),
         ("Time,Failures / " + " / ".join(f"{n * n},{n}" for n in range(1, 11)), ("times", 10, 100)),
         ("Date,Work / 2024-01-01,Preventive / 2024-01-05,Corrective / 2024-02-01,Preventive", ("times", 1, 31)),
-        ("Date,Pump,Work / 2024-01-02,a,PM / 2024-01-05,b,CM / 2024-01-11,b,CM", ("fleet", 2, 20)),
+        ("Date,Pump,Work / 2024-01-02,a,PM / 2024-01-05,b,CM / 2024-01-11,b,CM", ("fleet", 2, 28)),
         ("Hours,Work / 50,Preventive / 20,Corrective / 50,Preventive", ("life", 1, 120)),
         ("Lot,Size,D / 1,100,3 / 2,120,4", ("trials", 7, 220)),
         ("Test,NumFailingRuns,NumPassingRuns / a,2,8 / b,0,10", ("trials", 2, 20)),
@@ -379,8 +379,8 @@ def test_a_terminals_colours_make_no_second_name():
 def test_dated_failures_of_named_systems_are_a_fleet_and_one_choice_pools_them():
     lines = "Date,Machine / 2024-01-02,A / 2024-01-05,B / 2024-01-11,A"
     log = log_of(lines)
-    assert_holds(log, "fleet", systems=["A", "B"], ends=[10, 10], total_failures=3)
-    assert said(log, "from 2024-01-01 until 2024-01-11")
+    assert_holds(log, "fleet", systems=["A", "B"], ends=[14, 14], total_failures=3)  # 9 days and a mean gap of 4.5
+    assert said(log, "from 2023-12-28 until 2024-01-11")
     assert said(log, "only systems that failed")
     assert_holds(log_of(lines, start="2023-12-22"), "fleet", ends=[20, 20])
     pooled = inspect(text(lines)).readings[1]

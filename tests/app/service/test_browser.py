@@ -271,6 +271,15 @@ def test_a_reading_is_chosen_and_one_click_switches_to_another(page):
     expect(page.locator(".subtitle")).to_contain_text("3 units")
 
 
+def test_designs_kept_side_by_side_are_compared_by_one_choice(page):
+    paste(page, "Old,New\n410,900\n520,1300\n580,1100\n300,760\n450,\n")
+    page.get_by_label("a group in each of").check()
+    page.get_by_role("button", name="Read it that way").click()
+    audit(page, "side-by-side")
+    page.get_by_role("button", name="Make the report").first.click()
+    expect(page.locator(".verdict")).to_contain_text("“New” lasts longer than “Old”")
+
+
 def test_bad_cells_are_mended_on_the_page_and_the_upload_stays(page, server):
     rows = "interval,note\n" + "10,\n" * 12 + "8B,fan\nn/a,\n5,"
     paste(page, rows)
