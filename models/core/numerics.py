@@ -1,4 +1,4 @@
-"""Roots, maxima, integrals and sums of exponentials. SciPy does the work, but for many small maxima at once.
+"""Roots, maxima, integrals and sums of exponentials. SciPy does the work, but where a function says why not.
 
 Its optimisers and integrators are slow to import, so each is imported where it is used.
 """
@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
 
 from failfit.models.core.results import Flags, Floats, Integers
 
@@ -25,7 +24,7 @@ _STENCILS = {
 }
 _FLAT = 1e-6  # a curvature that rounding cannot mimic
 _LONGEST_STRIDE = 2.0
-_MOST_STRIDES = 100
+_MOST_STRIDES, _MOST_TRIALS = 100, 500
 
 
 class ConvergenceError(ArithmeticError):
@@ -37,9 +36,9 @@ def grid(*axes: Floats) -> Floats:
     return np.array([axis.ravel() for axis in np.meshgrid(*axes)])
 
 
-def log_sum(logs: Floats, axis: int = -1, weights: Floats | None = None) -> Floats:
-    """ln Σ weight·exp(log) along an axis."""
-    return np.asarray(logsumexp(logs, axis=axis, b=weights))
+def log_sum(logs: Floats) -> Floats:
+    """ln Σ exp(log) along the last axis."""
+    return np.asarray(np.logaddexp.reduce(logs, axis=-1))
 
 
 def log_positive(values: Floats) -> Floats:
@@ -55,10 +54,38 @@ def normalised(log_weights: Floats) -> Floats:
 def root(
     function: Callable[[float], float], low: float, high: float, tolerance: float = 1e-12, rtol: float = 0
 ) -> float:
-    """Where a function crosses 0 between two points at which it differs in sign (Brent 1973)."""
-    from scipy.optimize import brentq
+    """Where a function crosses 0 between two points at which it differs in sign (Brent 1973, chapter 4).
 
-    return float(brentq(function, low, high, xtol=tolerance, rtol=max(rtol, 1e-15), maxiter=500))
+    SciPy's `brentq` is the same method, but importing it takes longer than a whole report does.
+    """
+    best, other = float(high), float(low)
+    at_other, at_best = float(function(other)), float(function(best))
+    if not (at_best <= 0 <= at_other or at_other <= 0 <= at_best):
+        raise ValueError(f"no change of sign: {at_other} at {low}, and {at_best} at {high}")
+    last, at_last = other, at_other
+    step = earlier_step = best - other
+    for _ in range(_MOST_TRIALS):
+        if abs(at_other) < abs(at_best):
+            last, at_last, best, at_best, other, at_other = best, at_best, other, at_other, best, at_best
+        least, half = (tolerance + max(rtol, 1e-15) * abs(best)) / 2, (other - best) / 2
+        if at_best == 0 or abs(half) <= least:
+            return best
+        tried = math.inf
+        if abs(earlier_step) > least and abs(at_best) < abs(at_last):
+            tried = (best - last) * (at_best / (at_last - at_best))  # the secant
+            if at_last != at_other:  # inverse quadratic interpolation
+                across = (best - other) * (at_best / (at_other - at_best))
+                tried += (across - tried) * (at_last / (at_last - at_other))
+        sound = (tried > 0) == (half > 0) and 2 * abs(tried) < min(abs(earlier_step), 3 * abs(half) - least)
+        earlier_step, step = (step, tried) if sound else (half, half)
+        last, at_last = best, at_best
+        best += step if abs(step) > least else math.copysign(least, half)
+        if math.isnan(at_best := float(function(best))):
+            raise ValueError(f"the function is NaN at {best}")
+        if (at_best > 0) == (at_other > 0):
+            other, at_other = last, at_last
+            step = earlier_step = best - last
+    raise ConvergenceError("the search for a root did not settle")
 
 
 def roots(function: Callable[[Floats], Floats], low: ArrayLike, high: ArrayLike, tolerance: float = 1e-13) -> Floats:
@@ -102,9 +129,12 @@ def _strides(heights: Floats, on_floor: Flags) -> tuple[Floats, Floats, Flags]:
     slopes, curves = (forward - back)[:size] / (2 * _STEP), (2 * heights[0] - forward - back) / _STEP**2
     free = ~on_floor | (slopes > 1e-9)
     slopes = slopes * free
-    matrix = np.where(free, curves[:size], 1).T[:, :, None] * np.eye(size)
-    if size == 2:
-        matrix[:, 0, 1] = matrix[:, 1, 0] = free.all(axis=0) * (curves[2] - curves[0] - curves[1]) / 2
+    own = np.where(free, curves[:size], 1)
+    if size == 1:
+        strides = slopes / np.maximum(np.abs(own), _FLAT / 10)
+        return strides, (strides * slopes)[0], own[0] > _FLAT
+    cross = free.all(axis=0) * (curves[2] - curves[0] - curves[1]) / 2
+    matrix = np.array([[own[0], cross], [cross, own[1]]]).T
     curvatures, axes = np.linalg.eigh(matrix)
     along = (axes * slopes.T[:, :, None]).sum(axis=1) / np.maximum(np.abs(curvatures), _FLAT / 10)
     strides = (axes * along[:, None, :]).sum(axis=2).T
@@ -123,21 +153,22 @@ def maximise(surfaces: Surfaces, rows: Integers, starts: Floats, limits: Floats)
     height, stride = np.full(rows.size, -np.inf), np.zeros_like(best)
     interior, active = np.zeros(rows.size, bool), np.arange(rows.size)
     for _ in range(_MOST_STRIDES):
-        point = np.clip(best[:, active] + stride[:, active], floor, ceiling)
+        point = (best[:, active] + stride[:, active]).clip(floor, ceiling)
         heights = surfaces(point[:, None] + _STENCILS[len(best)][:, :, None], rows[active])
         rose = np.isfinite(heights).all(axis=0) & (heights[0] >= height[active] - 1e-14)
         moved, overshot = active[rose], active[~rose]
-        stride[:, overshot] /= 4
-        best[:, moved], height[moved] = point[:, rose], heights[0, rose]
-        onward, rise, concave = _strides(heights[:, rose], point[:, rose] <= floor)
+        if overshot.size:
+            stride[:, overshot] /= 4
+            overshot = overshot[np.abs(stride[:, overshot]).max(axis=0) > 1e-8]
+            point, heights = point[:, rose], heights[:, rose]
+        onward, rise, concave = _strides(heights, point <= floor)
         length = np.hypot.reduce(np.abs(onward))
         stride[:, moved] = onward / np.maximum(length / _LONGEST_STRIDE, 1)
         # Convergence is quadratic: the last stride leaves an error of its square.
         arrived = length < 1e-5
-        best[:, moved[arrived]] = np.clip(point[:, rose] + onward, floor, ceiling)[:, arrived]
-        interior[moved] = concave & (length < 1e-3)
-        going = ~arrived & (rise > 1e-15) & (point[:, rose] < ceiling).all(axis=0)
-        active = np.concatenate([moved[going], overshot[np.abs(stride[:, overshot]).max(axis=0) > 1e-8]])
+        best[:, moved] = np.where(arrived, (point + onward).clip(floor, ceiling), point)
+        height[moved], interior[moved] = heights[0], concave & (length < 1e-3)
+        active = np.concatenate([moved[~arrived & (rise > 1e-15) & (point < ceiling).all(axis=0)], overshot])
         if not active.size:
             break
     return best, interior & ((floor + 1e-7 < best) & (best < ceiling)).all(axis=0)

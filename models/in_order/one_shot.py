@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from failfit.models.core.fits import Fit
 from failfit.models.core.numerics import root
@@ -25,7 +25,9 @@ _LOG_FLOOR = -700.0
 
 def _peak(height: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
     """The greatest height, and where it is."""
-    found = optimize.minimize_scalar(lambda at: -height(at), bounds=(low, high), options={"xatol": 1e-9})
+    from scipy.optimize import minimize_scalar
+
+    found = minimize_scalar(lambda at: -height(at), bounds=(low, high), options={"xatol": 1e-9})
     return -float(found.fun), float(found.x)
 
 

@@ -9,7 +9,6 @@ scores on real and on simulated logs: python -m benchmarks.tuning mixture
 import itertools
 
 import numpy as np
-from scipy.linalg import lapack
 
 from failfit.models.core.logs import TimesLog
 from failfit.models.core.numerics import normalised
@@ -33,10 +32,13 @@ _EPOCH = 2048
 """A forecast reads the current epoch of failures and the one before. Older gaps would weigh less than 1e-10."""
 
 
-def _discounted(values: Floats, discount: float) -> Floats:
-    """sₖ = valueₖ + discount·sₖ₋₁ down each column, as a bidiagonal system: scipy.signal is slow to import."""
-    band = np.full((2, len(values)), -discount)
-    return np.asarray(lapack.dtbtrs(band, values, uplo="L", diag="U")[0])
+def _discounted(values: Floats, discount: Floats | float) -> Floats:
+    """sₖ = valueₖ + discount·sₖ₋₁ down each column, by doubling the reach: SciPy's filters are slow to import."""
+    sums, reach = values.copy(), 1
+    while reach < len(sums):
+        sums[reach:] += discount**reach * sums[:-reach]
+        reach *= 2
+    return sums
 
 
 def _trackers(log: TimesLog, start: int, stop: int) -> tuple[Floats, Floats, Floats]:
@@ -46,12 +48,10 @@ def _trackers(log: TimesLog, start: int, stop: int) -> tuple[Floats, Floats, Flo
     # The floors matter only after a long run of zero gaps, which would otherwise leave no scale at all.
     overall = log.times[start:stop, None] / np.arange(start + 1, stop + 1)[:, None]
     offset = _OFFSET * np.maximum(recent, 1e-9 * overall)
-    powers, failures, exposures = gaps**_SHAPES, [], []
-    for memory, growth in _PACES:
-        discount, rise = 1 - 1 / memory, np.exp(growth / memory)
-        failures.append(_discounted(ones, discount).repeat(_SHAPES.size, axis=1))
-        exposures.append(rise * _discounted(powers, discount * rise))
-    return np.hstack(failures), offset, np.maximum(np.log(np.hstack(exposures)) - SHAPE * np.log(offset), 0)
+    discount, rise = 1 - 1 / MEMORY, np.exp(GROWTH / MEMORY)
+    failures = -np.expm1(np.arange(1, len(gaps) + 1)[:, None] * np.log(discount)) * MEMORY
+    exposures = rise * _discounted(np.tile(gaps**_SHAPES, len(_PACES)), discount * rise)
+    return failures, offset, np.maximum(np.log(exposures) - SHAPE * np.log(offset), 0)
 
 
 def _states(log: TimesLog, start: int, seen: Integers) -> list[Floats]:

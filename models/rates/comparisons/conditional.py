@@ -9,9 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from failfit.models.core.errors import TooLargeError
+from failfit.models.core.numerics import root
 from failfit.models.core.results import Estimate, Floats, Result
 from failfit.models.core.tails import Tails
 from failfit.models.rates.binomial import probability_bounds
@@ -98,11 +98,11 @@ def odds_ratio(a: Evidence, b: Evidence, tails: Tails) -> Estimate:
     def solve(statistic: Floats, target: float) -> float:
         """The odds ratio under which `statistic` has the mean `target`."""
         return math.exp(
-            optimize.brentq(
+            root(
                 lambda log_ratio: float(_normalised(log_weights + log_ratio * offsets) @ statistic) - target,
                 guess - 40,
                 guess + 40,
-                xtol=1e-13,
+                1e-13,
             )
         )
 

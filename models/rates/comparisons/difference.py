@@ -9,8 +9,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
+from failfit.models.core.numerics import root
 from failfit.models.core.results import Estimate, Floats
 from failfit.models.core.tails import Tails
 from failfit.models.rates.evidence import Evidence
@@ -69,7 +70,7 @@ def _upper_bound(a: Evidence, b: Evidence, tail: float) -> float:
 
     if least >= most or excess(least) * excess(most) > 0:
         return most  # both are constants, to the precision of a double
-    return float(optimize.brentq(excess, least, most, xtol=1e-10 * (most - least)))
+    return root(excess, least, most, 1e-10 * (most - least))
 
 
 def posterior_below(a: Evidence, b: Evidence) -> float:

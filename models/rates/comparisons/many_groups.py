@@ -76,9 +76,10 @@ def _overall(groups: Sequence[Evidence], seed: int) -> tuple[float, float, str]:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    from statsmodels.stats.multitest import multipletests
-
-    return list(multipletests(p_values, method="holm")[1].tolist()) if p_values else []
+    """Holm's (1979) adjusted p-values. Importing statsmodels for them would double the time of a command."""
+    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
+    adjusted[order] = np.maximum.accumulate(np.take(p_values, order) * np.arange(order.size, 0, -1))
+    return list(adjusted.clip(max=1).tolist())
 
 
 def corrected(found: Sequence[tuple[str, str | None, bool, float]], level: float) -> list[Contrast]:

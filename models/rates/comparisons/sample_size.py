@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from scipy import optimize, special
+from scipy import special
 
+from failfit.models.core.numerics import root
 from failfit.models.core.results import Result
 from failfit.models.rates.evidence import Evidence
 
@@ -43,11 +44,9 @@ def to_settle(a: Evidence, b: Evidence, tail: float) -> ToSettle | None:
         return float(abs(seen_a - seen_b) - critical - special.ndtri(POWER) * deviation)
 
     smaller = min(a.size, b.size)
-    start = math.log(smaller)
-    if margin(start) >= 0:  # the approximation is content where the exact test is not: few failures, unequal groups
-        needed = 2 * smaller
-    else:
-        needed = math.exp(optimize.brentq(margin, start, math.log(max(a.size, b.size)) + 100))
+    start, most = math.log(smaller), math.log(max(a.size, b.size)) + 100
+    # The approximation can be content where the exact test is not: few failures, unequal groups.
+    needed = 2 * smaller if margin(start) >= 0 else math.exp(root(margin, start, most))
     if a.pass_fail:
         needed = math.ceil(needed)
     return ToSettle(max(needed - a.size, 0), max(needed - b.size, 0), POWER)

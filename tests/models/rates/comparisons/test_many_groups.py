@@ -3,9 +3,10 @@ import math
 
 import pytest
 from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 from failfit.models import ExposuresLog, TrialsLog
-from failfit.models.rates.comparisons.many_groups import compare_groups
+from failfit.models.rates.comparisons.many_groups import compare_groups, holm
 from failfit.models.rates.evidence import evidence_by_group
 
 
@@ -34,6 +35,12 @@ def test_pairs_are_corrected_by_holm():
     raw = sorted(2 * stats.binom.cdf(a, a + b, 0.5) for a, b in [(1, 6), (1, 20), (6, 20)])
     assert sorted(pair.adjusted_p_value for pair in result.pairs) == pytest.approx([3 * raw[0], 2 * raw[1], raw[2]])
     assert [pair.shown for pair in result.pairs] == [False, True, True]
+
+
+def test_holm_is_statsmodels():
+    p_values = [0.04, 0.001, 0.7, 0.04, 0.011, 0.6, 0.0, 0.012]
+    assert holm(p_values) == pytest.approx(multipletests(p_values, method="holm")[1])
+    assert holm([]) == []
 
 
 def test_one_flaky_test_among_many_stands_out():
