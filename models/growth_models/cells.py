@@ -28,9 +28,10 @@ class Cells:
         first = float(log.starts[log.ends > log.starts].min()) if isinstance(log, FleetLog) else 0.0
         edges = np.unique(np.concatenate([[first, log.end], cuts[cuts > first]]))
         running = log.exposure_by(edges)
-        kept = np.flatnonzero(np.diff(running, prepend=-1) > 0)
+        kept = np.flatnonzero(np.ediff1d(running, to_begin=1.0) > 0)
         edges = np.append(edges[kept[:-1]], log.end)
-        return cls(edges, np.diff(log.failures_by(edges[1:]), prepend=0), np.diff(running[kept]))
+        failures = log.failures_by(edges[1:])
+        return cls(edges, np.ediff1d(failures, to_begin=failures[:1]), np.ediff1d(running[kept]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class SteadyTrend:
 
     @classmethod
     def of(cls, cells: Cells, log_mean_rates: Floats, at_failures: Floats) -> Self:
-        return cls(np.maximum(np.exp(log_mean_rates) * cells.exposure / cells.edges[-1], 1e-300), at_failures)
+        return cls(np.maximum(np.exp(log_mean_rates) * (cells.exposure / cells.edges[-1]), 1e-300), at_failures)
 
 
 TREND_GRID = np.linspace(-1, 1, 161)

@@ -18,11 +18,16 @@ _IN_TAIL = 10
 
 @functools.lru_cache(maxsize=32)
 def _orders(size: int, wanted: int) -> NDArray[np.int16]:
-    """The order seen, and then all others if they are few, or else random ones: the same for every log."""
+    """The order seen, and then all others if they are few, or else random ones: the same for every log.
+
+    Each is a column, without its last place.
+    """
     if size < 10 and math.factorial(size) <= wanted:
-        return np.array(list(itertools.permutations(range(size))), dtype=np.int16)
-    seen = np.tile(np.arange(size, dtype=np.int16), (wanted + 1, 1))
-    return np.vstack([seen[:1], np.random.default_rng(size).permuted(seen[1:], axis=1)])
+        orders = np.array(list(itertools.permutations(range(size))), dtype=np.int16)
+    else:
+        seen = np.tile(np.arange(size, dtype=np.int16), (wanted + 1, 1))
+        orders = np.vstack([seen[:1], np.random.default_rng(size).permuted(seen[1:], axis=1)])
+    return orders.T[:-1].copy()
 
 
 def handbook_p_values(gaps: Floats, tail: float) -> tuple[float, float, float]:
@@ -35,9 +40,12 @@ def handbook_p_values(gaps: Floats, tail: float) -> tuple[float, float, float]:
         gaps = np.add.reduceat(gaps, edges[:-1]) / np.diff(edges)
     wanted = max(min(_WORK // gaps.size, _MOST), _FEWEST, min(round(_IN_TAIL / tail), 2 * _MOST))
     shares = gaps / gaps.sum()
-    times = shares[_orders(gaps.size, wanted)[:, :-1]].cumsum(axis=1)
-    # A gap of zero that comes first has no logarithm.
-    statistics = -2 * np.log(np.maximum(times, shares[shares > 0].min() / 2, out=times), out=times).sum(axis=1)
+    orders, least = _orders(gaps.size, wanted), shares[shares > 0].min() / 2
+    times, statistics, tied = np.zeros(orders.shape[1]), np.zeros(orders.shape[1]), not shares.all()
+    for places in orders:
+        times += shares.take(places)
+        statistics += np.log(np.maximum(times, least) if tied else times)  # a first gap of zero has no logarithm
+    statistics *= -2
     seen, slack = float(statistics[0]), 1e-9 * gaps.size
     return seen, float(np.mean(statistics >= seen - slack)), float(np.mean(statistics <= seen + slack))
 

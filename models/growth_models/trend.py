@@ -91,8 +91,9 @@ def _uniform_sum_below(total: float, size: int) -> float:
     """The Irwin-Hall cdf by its recurrence Fₖ(x) = (x·Fₖ₋₁(x) + (k − x)·Fₖ₋₁(x − 1))/k, in which nothing cancels."""
     x = total - np.arange(size + 1)
     chances, shares = (x >= 0).astype(float), np.clip(x / np.arange(1, size + 1)[:, None], 0, 1)
-    for share, rest in zip(shares, 1 - shares, strict=True):
-        chances[:-1] = (share * chances)[:-1] + rest[:-1] * chances[1:]
+    here, further = chances[:-1], chances[1:]
+    for share, rest in zip(shares[:, :-1], 1 - shares[:, :-1], strict=True):
+        np.add(share * here, rest * further, out=here)
     return float(chances[0])
 
 

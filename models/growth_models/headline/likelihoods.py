@@ -10,7 +10,7 @@ Arrays of η are (variants, processes, points), with the log's average rate as 0
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -30,6 +30,15 @@ _FRAILTIES = np.array([1e-6, 0.1, 0.35, 1, 3])
 _BLOCKS, _MOST_PERIODS, _MOST_CLASSES = 8, 400, 32
 
 
+class Derivatives(NamedTuple):
+    """Minus the second ones are a diagonal of `means`, less any matrices `shared`. `third` is minus that in one η."""
+
+    slope: Floats
+    means: Floats
+    shared: Floats | None
+    third: Floats
+
+
 class Likelihood(ABC):
     dispersions: Floats
     log_prior: Floats
@@ -41,11 +50,10 @@ class Likelihood(ABC):
         self.pull = self.failures * (END_WEIGHT / log.total_failures) * (log.terminated == "time")
         """The slope of the prior that a set end adds."""
 
-    def derivatives(self, eta: Floats) -> tuple[Floats, Floats, Floats]:
-        """The slope, minus the second derivatives as matrices, and minus the third in each η alone."""
+    def derivatives(self, eta: Floats) -> Derivatives:
         weights = 1 / self.dispersions[:, None, None]
         means = weights * self.expected * np.exp(eta)
-        return weights * self.failures - means, means[..., None] * np.eye(eta.shape[-1]), means
+        return Derivatives(weights * self.failures - means, means, None, means)
 
     @abstractmethod
     def height(self, eta: Floats) -> Floats: ...
@@ -139,14 +147,15 @@ class GammaFrailty(Likelihood):
         shapes = 1 / _FRAILTIES[:, None]
         self._constant = (special.gammaln(counts + shapes) - special.gammaln(shapes) - counts * np.log(shapes)).sum(1)
 
-    def derivatives(self, eta: Floats) -> tuple[Floats, Floats, Floats]:
+    def derivatives(self, eta: Floats) -> Derivatives:
         variances, rates = _FRAILTIES[:, None, None], np.exp(eta)
         shrinkage = 1 / (1 + variances * (rates @ self._exposure.T))
         frailties = (self._systems + variances * self._counts) * shrinkage
         means = frailties @ self._exposure * rates
         shared = (self._exposure.T * (frailties * shrinkage * variances)[..., None, :]) @ self._exposure
-        curvature = means[..., None] * np.eye(eta.shape[-1]) - shared * rates[..., None] * rates[..., None, :]
-        return self.failures / self.dispersions[0] - means, curvature, means * (variances == _FRAILTIES[0])
+        shared *= rates[..., None] * rates[..., None, :]
+        third = means * (variances == _FRAILTIES[0])
+        return Derivatives(self.failures / self.dispersions[0] - means, means, shared, third)
 
     def height(self, eta: Floats) -> Floats:
         variances = _FRAILTIES[:, None, None]

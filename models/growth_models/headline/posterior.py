@@ -4,6 +4,7 @@ Each pair gets Laplace's approximation with a correction for skewness, as in Rue
 weighted by its evidence. A log rate is then a mixture of log-gamma variables, which is exact for a constant rate.
 """
 
+import itertools
 import math
 from functools import cached_property
 
@@ -14,14 +15,15 @@ from scipy import special
 from failfit.models.core.errors import InputError
 from failfit.models.core.logs import CountsLog, FleetLog, GrowthLog
 from failfit.models.core.numerics import ConvergenceError, rising_root, root
-from failfit.models.core.results import Curve, Estimate, Floats
+from failfit.models.core.results import Curve, Estimate, Flags, Floats
 from failfit.models.core.tails import Tails
 from failfit.models.growth_models.cells import Cells
 from failfit.models.growth_models.headline import prior
-from failfit.models.growth_models.headline.likelihoods import LIKELIHOODS, Likelihood
+from failfit.models.growth_models.headline.likelihoods import LIKELIHOODS, Derivatives, Likelihood
 
 METHOD = "averaged over trends and bursts"
 _CELLS = 20
+_REACH = np.sin(np.linspace(0, np.pi / 2, _CELLS + 1)[1:]) ** 2
 _MOST_STRIDES, _LONGEST_STRIDE = 60, 3.0
 _NEGLIGIBLE = 1e-7  # of the posterior weight
 
@@ -30,12 +32,33 @@ def _cells(log: GrowthLog) -> Cells:
     """Most end at a failure. They are narrower at both ends, where the curve matters most."""
     failing = log.times[log.counts > 0] if isinstance(log, CountsLog) else log.times
     if failing.size > _CELLS:
-        reach = np.sin(np.linspace(0, np.pi / 2, _CELLS + 1)[1:]) ** 2
-        failing = failing[np.ceil(reach * failing.size - 1e-9).astype(np.int64) - 1]
+        failing = failing[np.ceil(_REACH * failing.size - 1e-9).astype(np.int64) - 1]
     phase_starts = [phase.end for phase in getattr(log, "phases", ())[-2:-1]]
     # The oldest ages have few systems, and so few failures to end a cell.
     ages = log.end * np.array([0.7, 0.85, 0.95]) if isinstance(log, FleetLog) else []
     return Cells.at(log, np.concatenate([failing, phase_starts, ages]))
+
+
+class _NewtonStep:
+    """For a lot of processes under each variant. It is taken in the factors on their shapes, of which most have few."""
+
+    def __init__(self, shapes: Floats, own: slice, at: Derivatives, pull: Floats) -> None:
+        curved = shapes * at.means[:, own, :, None]
+        if at.shared is not None:
+            curved -= at.shared[:, own] @ shapes
+        self._shapes, self._precision = shapes, shapes.mT @ curved + np.eye(shapes.shape[-1])
+        self._factors = np.linalg.solve(self._precision, shapes.mT @ pull[:, own, :, None])
+        self.mode = (shapes @ self._factors)[..., 0]
+
+    def penalty(self) -> Floats:
+        """What the log evidence falls short of the likelihood's height by."""
+        return np.asarray(((self._factors**2).sum(axis=(-2, -1)) + np.linalg.slogdet(self._precision)[1]) / 2)
+
+    def covariances(self, kept: Flags) -> Floats:
+        """Between the points, process by process."""
+        process, variant = np.nonzero(kept.T)
+        shapes = self._shapes[process]
+        return np.asarray(shapes @ np.linalg.inv(self._precision[variant, process]) @ shapes.mT)
 
 
 class RatePosterior:
@@ -52,40 +75,45 @@ class RatePosterior:
         elapsed = (self.times - cells.edges[0]) / (log.end - cells.edges[0])
         progress = prior.TIME_SHARE * elapsed + (1 - prior.TIME_SHARE) * share / share[-1]
         starts = [int(self.times.searchsorted(phase.end)) for phase in getattr(log, "phases", ())[-2:-1]]
-        log_weights, kernels = prior.kernels(progress, starts[0] if starts else None)
-        self._approximate(likelihood, log_weights, kernels)
+        self._approximate(likelihood, *prior.processes(progress, starts[0] if starts else None))
 
-    def _approximate(self, likelihood: Likelihood, log_weights: Floats, kernels: Floats) -> None:
-        identity = np.eye(self.times.size)
+    def _approximate(self, likelihood: Likelihood, log_weights: Floats, lots: list[Floats]) -> None:
         seen = np.log((likelihood.failures + 0.3) / (likelihood.expected + 0.3))
-        mode = np.broadcast_to(seen, (likelihood.dispersions.size, *kernels.shape[:2]))
+        mode = seen + np.zeros((likelihood.dispersions.size, log_weights.size, 1))
+        spans = [slice(*ends) for ends in itertools.pairwise(itertools.accumulate(map(len, lots), initial=0))]
         for _ in range(_MOST_STRIDES):
-            slope, curvature, third = likelihood.derivatives(mode)
-            system = identity + curvature @ kernels
-            # The prior's precision times the next mode: the kernels themselves are singular.
-            pulled = np.linalg.solve(system, curvature @ mode[..., None] + (slope + likelihood.pull)[..., None])
-            stride = (kernels @ pulled)[..., 0] - mode
-            longest = np.abs(stride).max(axis=-1, keepdims=True)
-            mode = mode + stride / np.maximum(1, stride.max(axis=-1, keepdims=True) / _LONGEST_STRIDE)
-            if longest.max() < 0.02:  # convergence is quadratic
+            at = likelihood.derivatives(mode)
+            pull = at.means * mode + at.slope + likelihood.pull
+            if at.shared is not None:
+                pull -= np.matvec(at.shared, mode)
+            steps = [_NewtonStep(shapes, own, at, pull) for shapes, own in zip(lots, spans, strict=True)]
+            stride = np.concatenate([step.mode for step in steps], axis=1) - mode
+            longest = np.abs(stride).max()
+            excess = 1 if longest <= _LONGEST_STRIDE else stride.max(axis=-1, keepdims=True) / _LONGEST_STRIDE
+            mode = mode + stride / np.maximum(1, excess)
+            if longest < 0.02:  # convergence is quadratic
                 break
-        heights = likelihood.height(mode) + mode @ likelihood.pull - (pulled[..., 0] * mode).sum(axis=-1) / 2
-        heights += likelihood.log_prior[:, None] + log_weights - np.linalg.slogdet(system)[1] / 2
-        heights = np.where((longest[..., 0] < 0.1) & np.isfinite(heights), heights, -np.inf)
+        heights = likelihood.height(mode) + mode @ likelihood.pull + likelihood.log_prior[:, None] + log_weights
+        heights -= np.concatenate([step.penalty() for step in steps], axis=1)
+        heights = np.where((np.abs(stride).max(axis=-1) < 0.1) & np.isfinite(heights), heights, -np.inf)
         if not np.isfinite(heights.max()):
             raise ConvergenceError("no process has a mode")
         weights = np.exp(heights - heights.max())
-        variant, process = kept = np.nonzero(weights > _NEGLIGIBLE)
+        matters = weights > _NEGLIGIBLE
+        process, variant = np.nonzero(matters.T)
+        kept = variant, process
         self._weights = weights[kept] / weights[kept].sum()
         self._dispersions = likelihood.dispersions[variant]
         self.dispersion = float(self._weights @ self._dispersions)
         """The posterior mean of φ."""
         self.chance_of_excess = float(self._weights @ (variant > 0))
         """That a log has bursts, or for a fleet that its systems differ."""
-        self._covariance = covariance = kernels[process] @ np.linalg.inv(system[kept])
-        variance, third = np.einsum("cii->ci", covariance).clip(1e-12), third[kept][:, None, :]
-        skew = -(third * covariance**2 * covariance).sum(axis=-1) / variance**1.5
-        drift = -(third * covariance * variance[:, None, :]).sum(axis=-1) / (2 * np.sqrt(variance)) - skew / 2
+        self._covariance = covariance = np.concatenate(
+            [step.covariances(matters[:, own]) for step, own in zip(steps, spans, strict=True)]
+        )
+        variance, third = np.einsum("cii->ci", covariance).clip(1e-12), at.third[kept]
+        skew = -np.matvec(covariance**2 * covariance, third) / variance**1.5
+        drift = -np.matvec(covariance, third * variance) / (2 * np.sqrt(variance)) - skew / 2
         # centre + scale·ln(Γ(shape)/shape) has this mode, curvature and third derivative.
         self._shape = 1 / (skew**2).clip(1e-4, 2)
         self._scale = np.sqrt(variance * self._shape) * np.where(skew > 0, -1, 1)
@@ -94,17 +122,18 @@ class RatePosterior:
     @np.errstate(all="ignore")
     def log_rates(self, chances: ArrayLike, points: ArrayLike = -1) -> Floats:
         """The quantiles of the log of the rate at some points of the curve; the two broadcast against each other."""
-        levels, places = np.broadcast_arrays(np.atleast_1d(chances), points)
+        places = np.asarray(points)
+        levels = np.atleast_1d(chances) + np.zeros(places.shape)
         shape, scale, centre = (each.T[places] for each in (self._shape, self._scale, self._centre))
         inside = (levels > 0) & (levels < 1)
         scores, front = special.ndtri(np.where(inside, levels, 0.5)), shape * np.log(shape) - special.gammaln(shape)
 
         def miss(at: Floats) -> tuple[Floats, Floats]:
-            logs = np.clip((at[..., None] - centre) / scale, -700, 50)
-            below = special.gammainc(shape, shape * np.exp(logs))
+            logs = ((at[..., None] - centre) / scale).clip(-700, 50)
+            below = special.gammainc(shape, shape * (ratios := np.exp(logs)))
             score = special.ndtri((np.where(scale > 0, below, 1 - below) @ self._weights).clip(1e-300, 1 - 1e-16))
-            density = np.exp(front + shape * (logs - np.exp(logs))) / np.abs(scale) @ self._weights
-            return score - scores, density * np.sqrt(2 * np.pi) * np.exp(score**2 / 2)
+            density = np.exp(front + shape * (logs - ratios)) / np.abs(scale) @ self._weights
+            return score - scores, density * math.sqrt(2 * math.pi) * np.exp(score**2 / 2)
 
         start = (centre + scores[..., None] * np.abs(scale) / np.sqrt(shape)) @ self._weights
         found = rising_root(miss, start, 1e-7) + self._log_average

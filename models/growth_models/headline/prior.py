@@ -27,22 +27,30 @@ TIME_SHARE = 0.15
 LEVEL = 30.0  # as good as flat
 
 
-def kernels(progress: Floats, phase_start: int | None) -> tuple[Floats, Floats]:
-    """The log weight of each process, and its covariance between points of ascending progress."""
-    line, logarithm = progress - 0.5, np.log(progress) + 1
-    smooth = LINE**2 * np.outer(line, line) + LOGARITHM**2 * np.outer(logarithm, logarithm)
-    walk, points = np.minimum.outer(progress, progress), np.arange(progress.size)
-    found = [
-        (STEADY_WEIGHT, smooth),
-        (STEEP_WEIGHT, STEEP**2 * smooth),
-        (TURN_WEIGHT, smooth + TURN**2 * np.outer(4 * line**2, 4 * line**2)),
-        (WALK_WEIGHT, smooth + (WALK / 3) ** 2 * walk),
-        (WALK_WEIGHT, 2 * smooth + WALK**2 * walk),
-        (WALK_WEIGHT / 15, STEEP**2 * (smooth + WALK**2 * walk)),  # so that no log is beyond the prior
-    ]
+def processes(progress: Floats, phase_start: int | None) -> tuple[Floats, list[Floats]]:
+    """The log weight of each process, and its shapes at points of ascending progress, as (processes, points, shapes).
+
+    A process is the sum of its shapes, each times a standard normal variable. The processes come in two lots, since a
+    random walk takes a shape for each point and the others four in all.
+    """
+    line, points = progress - 0.5, np.arange(progress.size)
+    level, smooth = np.full((points.size, 1), LEVEL), np.array([LINE * line, LOGARITHM * (np.log(progress) + 1)]).T
     # A step needs a cell after it; the last point is the end of observation, which holds none.
     firsts = np.minimum(progress.searchsorted(STEP_PLACES), progress.size - 2).tolist()
     steps = [(first, STEP_WEIGHT / len(firsts)) for first in firsts]
-    for first, weight in steps + ([] if phase_start is None else [(phase_start, PHASE_WEIGHT)]):
-        found.append((weight, smooth + STEP**2 * np.outer(points >= first, points >= first)))
-    return np.log([weight for weight, _ in found]), np.array([kernel for _, kernel in found]) + LEVEL**2
+    steps += [] if phase_start is None else [(phase_start, PHASE_WEIGHT)]
+    walk = WALK * (points[:, None] >= points) * np.sqrt(np.ediff1d(progress, to_begin=progress[0]).clip(0))
+    # Each has a weight, a factor on the smooth shapes, and its further shapes.
+    plain = [(STEADY_WEIGHT, 1.0, 0 * line), (STEEP_WEIGHT, STEEP, 0 * line), (TURN_WEIGHT, 1.0, TURN * 4 * line**2)]
+    plain += [(weight, 1.0, STEP * (points >= first)) for first, weight in steps]
+    walks = [
+        (WALK_WEIGHT, 1.0, walk / 3),
+        (WALK_WEIGHT, 2**0.5, walk),
+        (WALK_WEIGHT / 15, STEEP, STEEP * walk),  # so that no log is beyond the prior
+    ]
+    lots = []
+    for lot in (plain, walks):
+        _, factors, further = (np.array(each) for each in zip(*lot, strict=True))
+        shapes = [level[None].repeat(len(lot), axis=0), factors[:, None, None] * smooth, np.atleast_3d(further)]
+        lots.append(np.concatenate(shapes, axis=2))
+    return np.log([weight for weight, _, _ in plain + walks]), lots

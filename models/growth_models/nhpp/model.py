@@ -41,9 +41,8 @@ def nhpp_model(
 def _steady_trend(process: NHPP, theta: Floats, log: GrowthLog, cells: Cells) -> SteadyTrend:
     edges = cells.edges / log.end
     log_means = process.log_expected(edges[:-1], edges[1:], theta) - np.log(np.diff(cells.edges) / log.end)
-    log_means = np.where(
-        np.isfinite(log_means), log_means, process.log_intensity(edges[1:], theta)
-    )  # too narrow a cell
+    if not (known := np.isfinite(log_means)).all():  # too narrow a cell
+        log_means = np.where(known, log_means, process.log_intensity(edges[1:], theta))
     if isinstance(log, CountsLog):
         return SteadyTrend.of(cells, log_means, log_means @ cells.failures)
     times = np.maximum(log.times / log.end, edges[1] / 2)  # a failure at time 0 may have no likelihood

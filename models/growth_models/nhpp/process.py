@@ -103,8 +103,8 @@ def decay_coordinates(u: Floats, _failures: int) -> Floats:
 
 def log_mean_decay(a: Floats) -> Floats:
     """ln ∫₀¹ exp(−au) du, for a of any size and sign."""
-    size = np.maximum(np.abs(a), 1e-300)
-    return np.log(-np.expm1(-size) / size) - np.minimum(a, 0)
+    falling = -1e-300 - np.abs(a)
+    return np.log(np.expm1(falling) / falling) - np.minimum(a, 0)
 
 
 def log_power_difference(start: Floats, stop: Floats, power: Floats) -> Floats:

@@ -8,6 +8,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -48,11 +49,12 @@ def _maximum(grid: Floats) -> Floats:
     """The maximum over the first axis, by a parabola through the best three rows."""
     if len(grid) == 1:
         return np.asarray(grid[0])
-    best = grid.argmax(axis=0)[None]
-    left, middle, right = (np.take_along_axis(grid, best.clip(1, len(grid) - 2) + i, axis=0)[0] for i in (-1, 0, 1))
+    best, columns = grid.argmax(axis=0), np.indices(grid.shape[1:], sparse=True)
+    inner = np.minimum(np.maximum(best, 1), len(grid) - 2)
+    left, middle, right, highest = grid[(np.array([inner - 1, inner, inner + 1, best]), *columns)]
     curvature = np.maximum(2 * middle - left - right, 1e-12)
     vertex = middle + (right - left) ** 2 / (8 * curvature)
-    return np.asarray(np.where((middle >= left) & (middle >= right), vertex, grid.max(axis=0)))
+    return np.asarray(np.where((middle >= left) & (middle >= right), vertex, highest))
 
 
 def _level(failures: Floats, weight: Floats) -> Floats:
@@ -72,6 +74,7 @@ class _Stepped:
     def _starts(self) -> list[int]:
         return [0, *sorted(self.cuts)]
 
+    @cached_property
     def _grid(self) -> tuple[Floats, Floats]:
         """By shape: the log-likelihood, and each segment's share of it."""
         weights = np.add.reduceat(self.trend.weights, self._starts, axis=1)
@@ -79,23 +82,24 @@ class _Stepped:
         return self.trend.at_failures + shares.sum(axis=1), shares
 
     def log_likelihood(self) -> float:
-        return float(_maximum(self._grid()[0]))
+        return float(_maximum(self._grid[0]))
 
     def with_one_more(self) -> Floats:
         """The log-likelihood with a further cut at each edge; −∞ where there can be none."""
-        whole, shares = self._grid()
+        whole, shares = self._grid
         found = np.full(self.cells.edges.size, -np.inf)
         for segment, (first, last) in enumerate(itertools.pairwise([*self._starts, self.cells.failures.size])):
             failures, weights = self.cells.failures[first:last], self.trend.weights[:, first:last]
-            before = _level(np.cumsum(failures)[:-1], np.cumsum(weights, axis=1)[:, :-1])
-            after = _level(np.cumsum(failures[::-1])[-2::-1], np.cumsum(weights[:, ::-1], axis=1)[:, -2::-1])
             if last - first > 1:
-                found[first + 1 : last] = _maximum((whole - shares[:, segment])[:, None] + before + after)
+                heights = _level(failures[:-1].cumsum(), weights[:, :-1].cumsum(axis=1))
+                heights += _level(failures[:0:-1].cumsum(), weights[:, :0:-1].cumsum(axis=1))[:, ::-1]
+                heights += (whole - shares[:, segment])[:, None]
+                found[first + 1 : last] = _maximum(heights)
         return found
 
     def levels_and_expected(self) -> tuple[Floats, Floats]:
         """For each cell: the level, and the failures expected."""
-        weights = self.trend.weights[self._grid()[0].argmax()]
+        weights = self.trend.weights[self._grid[0].argmax()]
         levels = np.add.reduceat(self.cells.failures, self._starts) / np.add.reduceat(weights, self._starts)
         by_cell = np.repeat(levels, np.diff([*self._starts, weights.size]))
         return by_cell, by_cell * weights

@@ -15,7 +15,7 @@ TAILS = Tails.of(0.9)
 
 @pytest.mark.parametrize(("end", "count"), [(None, 12), (1000, 12.5)])
 def test_without_trends_and_bursts_it_is_the_gamma_posterior(end, count, monkeypatch):
-    monkeypatch.setattr(prior, "kernels", lambda progress, _: (np.zeros(1), np.full((1, *progress.shape * 2), 1e4)))
+    monkeypatch.setattr(prior, "processes", lambda progress, _: (np.zeros(1), [np.full((1, progress.size, 1), 100.0)]))
     monkeypatch.setattr(likelihoods, "NO_BURSTS", 1 - 1e-12)
     posterior, time = RatePosterior(TimesLog(intervals=GAPS, end=end)), end or GAPS.sum()
     mtbf, average = posterior.mtbf(TAILS), posterior.average_mtbf(TAILS)
@@ -30,7 +30,8 @@ def test_against_weighted_draws_from_the_prior():
     random, log = np.random.default_rng(0), TimesLog(intervals=GAPS)
     posterior = RatePosterior(log)
     share = np.append(np.arange(12) + 0.5, 12.5) / 12.5
-    log_weights, kernels = prior.kernels(0.15 * posterior.times / log.end + 0.85 * share, None)
+    log_weights, lots = prior.processes(0.15 * posterior.times / log.end + 0.85 * share, None)
+    kernels = [shapes @ shapes.T for lot in lots for shapes in lot]
     chances = special.softmax(log_weights)
     curves = np.vstack(
         [
