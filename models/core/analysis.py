@@ -40,13 +40,13 @@ def documented(request: type[Request]) -> Callable[[_Function], _Function]:
         @functools.wraps(function)
         def checked(*args: Any, **options: Any) -> Any:
             try:
-                signature.bind(*args, **options)
-            except TypeError:
-                if len(args) <= 1:  # bad input raises InputError, whichever door it came through
+                return function(*args, **options)
+            except TypeError as error:
+                unbound = error.__traceback__ and not error.__traceback__.tb_next  # the function was never entered
+                if unbound and len(args) <= 1:  # bad input raises InputError, whichever door it came through
                     own = signature.parameters.keys() - request.model_fields.keys()
                     request.parse({name: value for name, value in options.items() if name not in own})
                 raise
-            return function(*args, **options)
 
         checked.__doc__ = inspect.cleandoc(function.__doc__ or "").replace(_PLACE, _parameters(request, signature))
         return cast(_Function, checked)
@@ -101,14 +101,15 @@ def request_of(
 
     `unit` is that of a log which comes apart from the request.
     """
-    own = {name: value for name, value in arguments.items() if name in request.model_fields}
+    fields = request.model_fields
+    own = {name: value for name, value in arguments.items() if name in fields}
     options = {name: value for name, value in (own | arguments.get("reading", {})).items() if value is not None}
     if from_log and arguments["log"] is not None:
         log = typed_log(arguments["log"], from_log)
-        held = from_log[log.kind](log) | ({"unit": log.unit} if log.unit and "unit" in request.model_fields else {})
+        held = from_log[log.kind](log) | ({"unit": log.unit} if log.unit and "unit" in fields else {})
         for name in sorted(held.keys() & options.keys()):
             if name != "unit" or options[name] != log.unit:
                 raise InputError(f"`{name}` comes from the log here. Leave it out, or give no log.", option=name)
         options |= held
     options, used = in_unit(aligned(options), options.get("unit", unit))
-    return request.parse(options | ({"unit": used} if used != unit and "unit" in request.model_fields else {}))
+    return request.parse(options | ({"unit": used} if used != unit and "unit" in fields else {}))

@@ -21,9 +21,10 @@ _TIMED = ("intervals", "times", "starts", "ends", "exposure")
 
 
 def as_floats(values: object) -> Floats:
-    """A flat, read-only copy of some finite numbers."""
+    """A flat, read-only copy of some finite numbers. An array that is such a copy already is not copied again."""
+    kept = type(values) is np.ndarray and values.flags.owndata and not values.flags.writeable
     try:
-        array = np.array(values)
+        array = np.array(values, copy=not kept)
     except ValueError:
         raise ValueError("should be a flat list of numbers") from None
     if array.ndim != 1:
@@ -49,6 +50,8 @@ def checked_amounts(values: ArrayLike, name: str) -> Floats:
         array = as_floats(values)
     except ValueError as error:
         raise InputError(f"`{name}` {error}.", option=name) from None
+    if array.min(initial=1) >= SMALLEST and array.max(initial=1) <= LARGEST:
+        return array
     refuse(array < 0, array, name, "cannot be negative")
     extreme = (array > LARGEST) | ((array < SMALLEST) & (array > 0))
     refuse(extreme, array, name, f"must be 0 or lie between {SMALLEST} and {LARGEST}")

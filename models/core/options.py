@@ -72,8 +72,8 @@ class Request(BaseModel):
 
     def changed(self) -> list[str]:
         """The options that are not at their defaults. Forms and stored reports spell the defaults out."""
-        fields = type(self).model_fields
-        given = {name: getattr(self, name) for name in fields if name in self.model_fields_set}
+        fields, named = type(self).model_fields, self.model_fields_set
+        given = {name: getattr(self, name) for name in fields if name in named}
         return [name for name, value in given.items() if isinstance(value, np.ndarray) or value != fields[name].default]
 
     def idle(self, options: Collection[str], purpose: str) -> tuple[str, ...]:

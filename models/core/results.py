@@ -27,6 +27,7 @@ MAX_CURVE_POINTS = 500
 NO_BOUNDS = "none"
 """The method of an estimate that has no interval."""
 _LONGEST_REPR = 200
+_MUTABLE = (dict, list, np.ndarray)
 
 
 def finite(value: float | None) -> float | None:
@@ -117,7 +118,7 @@ class Result:
     def __post_init__(self) -> None:
         fields = vars(self)
         for name, value in fields.items():
-            if isinstance(value, dict | list | np.ndarray):
+            if isinstance(value, _MUTABLE):
                 fields[name] = _frozen(value)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The named models on one log: the one that the user chose, and all of them."""
 
+from dataclasses import replace
+
 from pydantic import Field
 
 from failfit.models.core.errors import InputError
@@ -31,7 +33,7 @@ def chosen_fit(log: GrowthLog, options: ChoiceOptions, settings: FitSettings) ->
 
 def fit_all(log: GrowthLog, options: ChoiceOptions, chosen: Fit | None) -> tuple[Fit, ...]:
     """Every model by every method that needs nothing more than the log, and the one that was asked for."""
-    settings = options.settings_for(log, curve_steps=_STEPS_ASIDE)
+    settings = replace(options.settings_for(log, curve_steps=_STEPS_ASIDE), shared={})
     asked = {(chosen.model, chosen.method): chosen} if chosen else {}
     wanted = [
         (model.name, method)

@@ -39,8 +39,11 @@ def cramer_von_mises(
         expected, observed = merged, np.add.reduceat(observed, starts)
     shares = expected / expected.sum()
     ends = shares.cumsum()
-    means = np.sqrt(2) * np.cos(np.outer(_WAVES, ends - shares / 2)) * np.sinc(np.outer(_WAVES / np.pi, shares / 2))
-    waves = means if grouped else np.sqrt(2) * np.cos(np.outer(_WAVES, ends))
+    # exp(ikπu) as the powers of exp(iπu), which takes a twentieth of the sines.
+    first = np.exp(1j * np.pi * np.array([ends - shares / 2, ends, halves := np.maximum(shares / 2, 1e-100)]))
+    at_middles, at_ends, across = first[:, None].repeat(_WAVES.size, axis=1).cumprod(axis=1)
+    means = np.sqrt(2) * at_middles.real * across.imag / np.outer(_WAVES, halves)
+    waves = means if grouped else np.sqrt(2) * at_ends.real
     statistic = float(((waves @ observed / _WAVES) ** 2).sum() / total / dispersion)
     covariance = (means * shares) @ means.T if grouped else np.eye(_WAVES.size)
     if len(scores):

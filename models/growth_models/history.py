@@ -4,7 +4,8 @@ Row k of every forecast is a function of the first `seen[k]` failures alone, and
 other rows are worked out with it. That is what makes a backtest's step equal a forecast from the shortened log.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,7 +18,7 @@ from failfit.models.growth_models.fractions import off_zero
 
 MOST_SUMMED = 200
 """Up to this many failures, a likelihood sums over every one."""
-_BLOCKS = 48
+_BLOCKS, _LANES = 48, 8
 
 
 def condensed_prefixes(
@@ -48,9 +49,24 @@ def condensed_prefixes(
         yield nodes, np.concatenate([mass * share, mass * (1 - share)])
 
 
-def row_sums(terms: Floats) -> Floats:
-    """Added in order along the last axis, so that padding with zeros cannot change the rounding."""
-    return terms.cumsum(axis=-1)[..., -1]
+def in_lanes(size: int) -> int:
+    return _LANES * math.ceil(size / _LANES)
+
+
+def padded(prefixes: Iterable[tuple[Floats, Floats]], filler: Floats, spare: int = 0) -> tuple[Floats, Floats]:
+    """Values and weights in rows of one length. Each ends in at least `spare` times its `filler`, at no weight."""
+    rows = list(prefixes)
+    longest = max(row.size for row, _ in rows) + spare
+    values = np.repeat(filler[:, None], in_lanes(longest), axis=1)
+    weights = np.zeros_like(values)
+    for place, (row, own) in enumerate(rows):
+        values[place, : row.size], weights[place, : row.size] = row, own
+    return values, weights
+
+
+def row_sums(terms: Floats, weights: Floats) -> Floats:
+    """Weighted, along the last axis. `einsum` adds in lanes, so more padding, in whole lanes, cannot change a digit."""
+    return np.asarray(np.einsum("...i,...i", terms, weights))
 
 
 @dataclass(frozen=True)
@@ -73,12 +89,7 @@ class History:
 
     def padded(self, values: Floats, filler: Floats) -> tuple[Floats, Floats]:
         """Each row's share of one value a failure, condensed, and the failures that each entry stands for."""
-        rows = list(condensed_prefixes(values, np.ones(values.size), self.seen, MOST_SUMMED, _BLOCKS))
-        nodes = np.repeat(filler[:, None], max(row.size for row, _ in rows), axis=1)
-        counts = np.zeros_like(nodes)
-        for place, (row, weights) in enumerate(rows):
-            nodes[place, : row.size], counts[place, : row.size] = row, weights
-        return nodes, counts
+        return padded(condensed_prefixes(values, np.ones(values.size), self.seen, MOST_SUMMED, _BLOCKS), filler)
 
     @cached_property
     def _fractions(self) -> dict[bool, tuple[Floats, Floats]]:

@@ -1,8 +1,8 @@
 """What a growth model offers, and the settings that every fit takes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from failfit.models.bayes.options import GrowthSamplingOptions
 from failfit.models.core.fits import Fit
@@ -17,6 +17,7 @@ from failfit.models.growth_models.many import ManyFits, ManyLogs
 from failfit.models.growth_models.waits import Prediction
 
 DEFAULT_WINDOW = 5
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,14 @@ class FitSettings:
     goodness_of_fit: bool = True
     seed: int = DEFAULT_SEED
     sampling: GrowthSamplingOptions | None = None
+    shared: dict[Hashable, Any] | None = field(default=None, compare=False)
+    """Where one log is fitted by several models, the work that they have in common."""
+
+    def once(self, work: Callable[..., _Found], *args: Hashable) -> _Found:
+        shared = {} if self.shared is None else self.shared
+        if (work, args) not in shared:
+            shared[work, args] = work(*args)
+        return cast(_Found, shared[work, args])
 
 
 Estimator = Callable[[Any, FitSettings], Fit]

@@ -168,9 +168,8 @@ class TimesLog(_OneSystem):
             running = gaps.cumsum()
         elif times is not None and intervals is None:
             running = checked_amounts(times, "times")
-            gaps = running.copy()
-            gaps[1:] -= running[:-1]
-            if gaps.size and gaps[gaps.argmin()] < 0:
+            gaps = np.ediff1d(running, to_begin=running[:1])
+            if gaps.min(initial=0) < 0:
                 refuse(gaps < 0, running, "times", "must ascend (times between failures go in `intervals`)")
         else:
             raise InputError("Give either `intervals` (between failures) or `times` (cumulative), and not both.")

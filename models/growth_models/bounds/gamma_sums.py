@@ -9,6 +9,7 @@ from failfit.models.core.results import Floats
 
 _STEP = 0.2
 _PATH = (np.arange(48) + 0.5) * _STEP
+_COSH, _SINH = np.cosh(_PATH), np.sinh(_PATH)
 
 
 def chance_above(factors: Floats, shapes: Floats, threshold: float = 0.0) -> float:
@@ -30,16 +31,15 @@ def _smaller_tail(factors: Floats, shapes: Floats, threshold: float) -> float:
     high = (1 - 1e-15) / largest if largest > 0 else (shapes.sum() + 2) / -threshold
 
     def slope(s: float) -> float:
-        return float(s * (shapes @ (factors / (1 - s * factors)) - threshold) - 1)
+        """Without its pole at the end of the range, which would slow the search."""
+        return (s * (float(shapes @ (factors / (1 - s * factors))) - threshold) - 1) * (1 - s * max(largest, 0))
 
     s = root(slope, 0, high, 1e-300, 1e-4 / (1 + abs(threshold) * high)) if slope(high) > 0 else high
     tilted = factors / (1 - s * factors)
     # A hyperbola that leans to the side on which exp(−s·threshold) decays, or else that factor would oscillate.
     width, lean = 1 / math.sqrt(shapes @ tilted**2 + 1 / s**2), np.sign(threshold) / 2
-    away = width * (lean * (np.cosh(_PATH) - 1) + 1j * np.sinh(_PATH))
-    turns = 1 - np.outer(away, tilted)
-    logs = -(np.log(np.abs(turns)) @ shapes + 1j * (np.angle(turns) @ shapes)) - away * threshold
-    integral = (
-        (np.exp(logs) / (s + away) @ (lean * np.sinh(_PATH) + 1j * np.cosh(_PATH))).imag * width * _STEP / math.pi
-    )
+    away = width * (lean * (_COSH - 1) + 1j * _SINH)
+    real, imaginary = 1 - away.real[:, None] * tilted, -away.imag[:, None] * tilted
+    logs = np.log(real**2 + imaginary**2) @ shapes / 2 + 1j * (np.arctan2(imaginary, real) @ shapes) + away * threshold
+    integral = (np.exp(-logs) / (s + away) @ (lean * _SINH + 1j * _COSH)).imag * width * _STEP / math.pi
     return min(1.0, max(0.0, math.exp(-shapes @ np.log1p(-s * factors) - s * threshold) * float(integral)))

@@ -144,17 +144,21 @@ class Quadrature:
 
     def __init__(self, factored: FactoredLikelihood, start: Floats, size: int | None = None) -> None:
         self._factored = factored
-        _, self.theta, self.weights, heights, information = _nodes(factored, start, size or _NODES[start.size])
+        self._nodes = _nodes(factored, start, size or _NODES[start.size])
+        self.theta, self.weights = self._nodes.theta, self._nodes.weights
         self._corrected = factored.corrected and factored.count < _CORRECTED_UP_TO
-        if self._corrected:
-            self._stencil = with_neighbours(self.theta)
-            moved = factored.log_likelihood(self._stencil[:, heights.size :]).reshape(start.size, -1)
-            adjugate = information[:, ::-1, ::-1] * [[1, -1], [-1, 1]] if start.size == 2 else 1.0
-            self._covariance = (adjugate / _determinants(information)[:, None, None]).T
-            self._to_maximum = (self._covariance * (moved - heights) / STEP).sum(axis=1)
+
+    @functools.cached_property
+    def _correction(self) -> tuple[Floats, Floats]:
+        """At each node: the inverse of the information, and that times the score. Only bounds need them."""
+        _, theta, _, heights, information = self._nodes
+        moved = self._factored.log_likelihood(with_neighbours(theta)[:, heights.size :]).reshape(len(theta), -1)
+        adjugate = information[:, ::-1, ::-1] * [[1, -1], [-1, 1]] if len(theta) == 2 else 1.0
+        covariance = (adjugate / _determinants(information)[:, None, None]).T
+        return covariance, (covariance * (moved - heights) / STEP).sum(axis=1)
 
     def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: Floats, above: Floats) -> Floats:
-        logs = log_factors(self._stencil if self._corrected else self.theta)
+        logs = log_factors(with_neighbours(self.theta) if self._corrected else self.theta)
         logs = logs.reshape(len(logs), -1, self.weights.size)
         has_level = np.zeros(len(logs), bool) | np.asarray(levelled)
         z = np.zeros((3, len(logs)))
@@ -186,15 +190,15 @@ class Quadrature:
         A quantity that is 0 or unbounded at the model's edge bends too sharply there for one mean to serve both bounds.
         It is taken to rise past the edge as it does elsewhere, and its bounds are only ever moved outwards.
         """
-        slopes = (logs[:, 1:] - logs[:, :1]) / STEP
+        slopes, (covariance, to_maximum) = (logs[:, 1:] - logs[:, :1]) / STEP, self._correction
         level_variance = has_level[:, None] / self._factored.count
         known = np.asarray(np.isfinite(slopes).all(axis=1, keepdims=True))
         if not known.all():
             slopes = np.where(known, slopes, 0)
             usual = (slopes / (1e-300 + np.abs(slopes).sum(axis=1, keepdims=True))) @ self.weights
             slopes, level_variance = np.where(known, slopes, usual[:, :, None]), level_variance * known[:, 0]
-        variance = level_variance + np.einsum("qin,ijn,qjn->qn", slopes, self._covariance, slopes)
-        scores = (slopes * self._to_maximum).sum(axis=1) / np.sqrt(variance)
+        variance = level_variance + np.einsum("qin,ijn,qjn->qn", slopes, covariance, slopes)
+        scores = (slopes * to_maximum).sum(axis=1) / np.sqrt(variance)
         means = np.clip(np.where(np.isfinite(scores), scores, 0) @ self.weights, -1, 1)
         inwards = np.maximum(0, 1 - (~known[:, 0] @ self.weights) / _NEAR_EDGE) * means
         return np.array([np.minimum(means, inwards), np.maximum(means, inwards)])

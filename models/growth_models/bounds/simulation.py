@@ -20,7 +20,7 @@ MOST_SIMULATED = 300
 LONG_LOG_NOTE = f"The bounds were scaled from a simulation of {MOST_SIMULATED} failures, so they are approximate."
 
 Errors = Callable[[Floats, np.random.Generator], Floats]
-"""From unit exponential gaps, a row for each log, the errors of a fit as (errors, logs)."""
+"""From unit exponential gaps, a row for each log, the errors of a fit as (errors, logs). It may overwrite the gaps."""
 
 
 @functools.lru_cache(maxsize=128)
@@ -49,8 +49,8 @@ class Simulation:
     def log_bounds(self, log_factors: LogFactors, levelled: ArrayLike, below: Floats, above: Floats) -> Floats:
         """The truth ranks among the draws like one more draw, so the k-th from an end misses k times in `DRAWS` + 1."""
         logs = log_factors(self.theta) + np.reshape(levelled, (-1, 1)) * self.log_level
-        logs.sort(axis=1)
         low, high = (np.floor(np.asarray(tail) * (logs.shape[1] + 1) + 1e-6).astype(int) for tail in (below, above))
+        logs.partition(np.union1d(low - 1, -high), axis=1)
         rows = np.arange(len(logs))
         return np.array([np.where(low, logs[rows, low - 1], -np.inf), np.where(high, logs[rows, -high], np.inf)])
 

@@ -38,10 +38,10 @@ class InterFailureFit:
         fixes, shares = self.gaps.spells
         if fixes.size > _MOST_SPELLS:
             fixes, shares = condensed(fixes, shares, 16, fixes.searchsorted(marks - 0.5))
-        logs = self.log_rates(fixes, theta)
-        top = logs.max(axis=0)
+        logs = self.gaps.model.log_rate(fixes[:, None], theta[0], self.gaps.failures)
+        logs -= (top := logs.max(axis=0))
         before = (fixes < marks[:, None] - 0.5) * shares
-        return np.asarray(np.log(before @ np.exp(logs - top)) + top + math.log(self.gaps.log.end))
+        return np.asarray(np.log(before @ np.exp(logs, out=logs)) + (top + self.log_level(theta)))
 
     def curves(self, mtbf: Estimate, rates: Callable[[Floats], Band]) -> Curves:
         """At each failure's time, the rate after its fix, and the failures that the rates so far lead one to expect."""

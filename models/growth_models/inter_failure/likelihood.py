@@ -34,6 +34,8 @@ class InterFailureModel:
     """From θ, the number of failures, and the logs of the first rate and the rate now; any `faults_remaining` too."""
     flipped: tuple[str, ...] = ()
     """The parameters whose lower bound goes with an upper bound on the failure rate."""
+    linear: bool = False
+    """Whether each fix before the last takes the same amount off the rate."""
 
     def wait(self, now: Floats, target: float, theta: Floats, failures: int) -> Floats:
         """`waiting_time`, with 0 for a target that is met and infinity for one that never is."""
@@ -59,8 +61,11 @@ class InterFailureLikelihood:
     def __init__(self, model: InterFailureModel, log: TimesLog, settings: FitSettings) -> None:
         self._curve_steps = settings.curve_steps
         self.model, self.log, self.failures = model, log, log.total_failures
-        self.shares = np.append(log.intervals, log.quiet_time) / log.end
+
+    @cached_property
+    def shares(self) -> Floats:
         """Of the time observed, spent after 0, 1, ... n fixes."""
+        return np.asarray(np.append(self.log.intervals, self.log.quiet_time) / self.log.end)
 
     @cached_property
     def marks(self) -> Integers:
@@ -80,6 +85,17 @@ class InterFailureLikelihood:
         return condensed(fixes, self.shares, _LONG_BLOCKS * 2, self.marks)
 
     @cached_property
+    def total_spells(self) -> tuple[Floats, Floats]:
+        """Spells with the same failures expected in all. A linear rate needs but the first, the n-th and any after."""
+        if not self.model.linear:
+            return self.spells
+        log, last = self.log, self.failures - 1
+        early, both = log.times[:-1].sum(), last * log.times[-1]
+        late = both - early if early < 0.9 * both else np.arange(last + 1.0) @ log.intervals  # where digits would go
+        spent = np.array([early, late, last * log.quiet_time])
+        return np.array([0.0, last, last + 1])[spent > 0], spent[spent > 0] / (last * log.end)
+
+    @cached_property
     def _failed(self) -> tuple[Floats, Floats]:
         return fix_counts(self.failures, _LONG_BLOCKS)
 
@@ -88,10 +104,10 @@ class InterFailureLikelihood:
 
     def log_level(self, theta: Floats) -> Floats:
         """The log of the level at which one failure is expected in all."""
-        fixes, shares = self.spells
+        fixes, shares = self.total_spells
         logs = self._log_rate(fixes, theta)
-        top = logs.max(axis=1, keepdims=True)
-        return np.asarray(-np.log(np.exp(logs - top) @ shares) - top[:, 0])
+        logs -= (top := logs.max(axis=1, keepdims=True))
+        return np.asarray(-np.log(np.exp(logs, out=logs) @ shares) - top[:, 0])
 
     def shape_likelihood(self, fixes: Floats, counts: Floats, theta: Floats) -> Floats:
         """The log-likelihood of θ at the best level, up to a constant, with `counts` failures after `fixes` fixes."""

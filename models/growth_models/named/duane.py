@@ -164,28 +164,30 @@ def pooled(log: FleetLog, settings: FitSettings) -> Fit:
     return _finished(fit, Estimate(value, min(lower, value), max(upper, value), "chi-square", bool(log.times[0] > 0)))
 
 
-def _line(log_fractions: Floats) -> Floats:
-    """ln β and the log of the failures expected by the end, by least squares of ln i on each row of ln(t/T).
+def _line(logs: Floats, log_end: Floats | float = 0.0) -> Floats:
+    """ln β and the log of the failures expected by the end, by least squares of ln i on each row of ln t.
 
-    This is Duane's line of ln(t/i) on ln t, whose slope is 1 − β.
+    This is Duane's line of ln(t/i) on ln t, whose slope is 1 − β. It overwrites `logs`.
     """
-    size = log_fractions.shape[-1]
-    ranks, middle = np.log(np.arange(1.0, size + 1)), np.add.reduce(log_fractions, axis=-1) / size
-    offsets = log_fractions - middle[..., None]
-    beta = offsets @ ranks / np.einsum("...i,...i", offsets, offsets)
-    return np.array([np.log(beta), math.lgamma(size + 1) / size - beta * middle])
+    size = logs.shape[-1]
+    ranks, middle = np.log(np.arange(1.0, size + 1)), np.add.reduce(logs, axis=-1) / size
+    logs -= middle[..., None]
+    beta = logs @ ranks / np.vecdot(logs, logs)
+    return np.array([np.log(beta), math.lgamma(size + 1) / size - beta * (middle - log_end)])
 
 
 def _errors_to_failure(gaps: Floats, _random: np.random.Generator) -> Floats:
-    logs = np.log(gaps.cumsum(axis=1))
-    log_beta, log_level = _line(logs - logs[:, -1:])
-    return np.array([log_beta, log_level - logs[:, -1]])
+    logs = np.log(gaps.cumsum(axis=1, out=gaps), out=gaps)
+    log_ends = logs[:, -1].copy()
+    log_beta, log_level = _line(logs, log_ends)
+    return np.array([log_beta, log_level - log_ends])
 
 
 def _errors_to_time(gaps: Floats, random: np.random.Generator) -> Floats:
     """Given n the fractions are uniform, so β's error is a pivot. The level takes Jeffreys' Γ(n + ½)."""
-    times = gaps.cumsum(axis=1)
-    log_beta, log_level = _line(np.log(times / (times[:, -1:] + random.standard_exponential((len(gaps), 1)))))
+    times = gaps.cumsum(axis=1, out=gaps)
+    log_ends = np.log(times[:, -1] + random.standard_exponential(len(gaps)))
+    log_beta, log_level = _line(np.log(times, out=times), log_ends)
     return np.array([log_beta, log_level - np.log(random.standard_gamma(gaps.shape[1] + 0.5, len(gaps)))])
 
 

@@ -5,18 +5,16 @@ flat prior gives exact conditional bounds (Lawless 1976), and the errors of leas
 n·ln p.
 """
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from failfit.models.bayes.priors import LogNormal
 from failfit.models.core.fits import Fit
 from failfit.models.core.logs import GrowthLog, TimesLog
-from failfit.models.core.numerics import normalised, root
+from failfit.models.core.numerics import normalised, rising_root
 from failfit.models.core.results import Floats, amended
 from failfit.models.core.wording import count, number
 from failfit.models.growth_models.bounds import bands
@@ -24,7 +22,7 @@ from failfit.models.growth_models.bounds.bands import Solution
 from failfit.models.growth_models.bounds.quadrature import Quadrature
 from failfit.models.growth_models.bounds.simulation import LONG_LOG_NOTE, MOST_SIMULATED, SIMULATED, Simulation, pivots
 from failfit.models.growth_models.cells import TREND_SLOPES, Cells, SteadyTrend
-from failfit.models.growth_models.history import History, condensed_prefixes
+from failfit.models.growth_models.history import History, condensed_prefixes, padded, row_sums
 from failfit.models.growth_models.inter_failure.fit import InterFailureFit
 from failfit.models.growth_models.inter_failure.likelihood import InterFailureLikelihood, InterFailureModel, quiet_notes
 from failfit.models.growth_models.inter_failure.posterior import SampledInterFailure
@@ -46,7 +44,7 @@ RATES = InterFailureModel(
 _RATIO_NODES = 801
 MOST_SUMMED, _BLOCKS = 1000, 96
 _DEPTH = 28.0  # a forecast's quadrature covers the log posterior down to this far below its maximum
-_LADDER = 1.5 ** np.arange(-1, 5)  # in the distances at which a steady log reaches that depth
+_RUNG = 1.5  # between the distances at which that depth is looked for
 _MOST_PARTS = 100_000  # of the smallest gap, in the search for a step that divides all
 
 
@@ -67,25 +65,35 @@ def _fit(fitted: InterFailureFit, method: str, settings: FitSettings, exact: boo
     return fitted.completed(fit, settings)
 
 
-def _tilted(theta: ArrayLike, offsets: Floats, shares: Floats) -> tuple[Floats, Floats]:
-    """Each spell's expected failures at each θ, over the greatest rate's, and the log of that rate."""
-    top = np.maximum(np.multiply(theta, offsets[0]), np.multiply(theta, offsets[-1]))
-    return shares * np.exp(np.multiply.outer(theta, offsets) - top[..., None]), top
+class _Spells:
+    """The shares of time spent at some offsets (i − 1 − (n − 1)/2)/n, with a row for each log."""
 
+    def __init__(self, offsets: Floats, shares: Floats) -> None:
+        self._lowest = offsets.min(axis=1, where=shares > 0, initial=1)
+        self._highest = offsets.max(axis=1, where=shares > 0, initial=-1)
+        self._offsets, self._shares = np.where(shares > 0, offsets, self._highest[:, None]), shares
+        self.balanced = (self._lowest < -1e-12) & (self._highest > 1e-12)
+        """Whether there is time on both sides of 0, without which the likelihood has no maximum."""
 
-def _likeliest(offsets: Floats, shares: Floats, tolerance: float) -> float | None:
-    """The θ at which the ascending offsets (i − 1 − (n − 1)/2)/n, weighted by the failures expected, average 0."""
-    if not offsets[0] < -1e-12 < 1e-12 < offsets[-1]:
-        return None
+    def _tilted(self, theta: Floats) -> tuple[Floats, Floats]:
+        """Each spell's rate over the greatest, and the log of the greatest."""
+        top = np.maximum(theta * self._lowest, theta * self._highest)
+        return np.exp(theta[:, None] * self._offsets - top[:, None]), top
 
-    def balance(theta: float) -> float:
-        weights = _tilted(theta, offsets, shares)[0]
-        return float(weights @ offsets / weights.sum())
+    def log_sums(self, theta: Floats) -> Floats:
+        """ln Σ share·exp(θ·offset)."""
+        rates, top = self._tilted(theta)
+        return np.asarray(np.log(row_sums(rates, self._shares)) + top)
 
-    reach = -8.0 if balance(0) > 0 else 8.0
-    while balance(reach) * reach < 0:
-        reach *= 4
-    return root(balance, 0, reach, tolerance)
+    def likeliest(self, tolerance: float) -> Floats:
+        """The θ at which the offsets, weighted by the failures expected, average 0."""
+        powers = np.array([self._shares * self._offsets**power for power in range(3)])
+
+        def balance(theta: Floats) -> tuple[Floats, Floats]:
+            total, first, second = row_sums(self._tilted(theta)[0], powers)
+            return np.where(self.balanced, first / total, 0), second / total - (first / total) ** 2
+
+        return rising_root(balance, np.zeros(self.balanced.size), tolerance)
 
 
 def maximum_likelihood(log: TimesLog, settings: FitSettings) -> Fit:
@@ -93,10 +101,10 @@ def maximum_likelihood(log: TimesLog, settings: FitSettings) -> Fit:
         return bands.too_few(RATES.name, "mle", 2)
     gaps = InterFailureLikelihood(RATES, log, settings)
     fixes, shares = gaps.spells
-    likeliest = _likeliest((fixes - (gaps.failures - 1) / 2) / gaps.failures, shares, 1e-12)
-    if likeliest is None:
+    spells = _Spells((fixes[None] - (gaps.failures - 1) / 2) / gaps.failures, shares[None])
+    if not spells.balanced[0]:
         return bands.too_few(RATES.name, "mle", 1, "gap above zero in each half of the log")
-    theta, exact = np.array([likeliest]), log.terminated == "failure"
+    theta, exact = spells.likeliest(1e-12), log.terminated == "failure"
     solution = of_ratio = Solution(theta, gaps.failures, settings.tails, None, "conditional")
     if settings.intervals:
         # The information does not depend on θ, so Jeffreys' prior is the flat one.
@@ -117,7 +125,7 @@ def _line(logs: Floats) -> Floats:
 
 
 def _errors(gaps: Floats, _random: np.random.Generator) -> Floats:
-    return _line(np.log(gaps))
+    return _line(np.log(gaps, out=gaps))
 
 
 def default_resolution(log: TimesLog) -> float:
@@ -159,53 +167,37 @@ def regression(log: TimesLog, settings: FitSettings) -> Fit:
     return amended(fit, notes=(*fit.notes, *notes))
 
 
-def _nodes(failures: int) -> int:
-    """A short log's posterior has long tails; a long log's is nearly normal, and needs few nodes."""
-    return 41 + 600 // failures
-
-
-def _ratio_posterior(places: Floats, exposures: Floats, failures: int) -> tuple[Floats, Floats] | None:
-    """The log density and ln S at nodes of θ = n·ln(ratio), or None if the posterior is improper.
-
-    `exposures` were spent at `places` (i − 1 − n)/n. With S(θ) = Σ exposure·exp(θ·place), a flat prior leaves θ the
-    density exp(−θ(n + 1)/2)/Sⁿ, and given θ the next rate times S is Γ(n).
-    """
-    middle = -(failures + 1) / (2 * failures)
-    order = np.flatnonzero(exposures > 0)[np.argsort(places[exposures > 0])]
-    offsets, shares = places[order] - middle, exposures[order]
-    if (likeliest := _likeliest(offsets, shares, 1e-3 / math.sqrt(failures))) is None:
-        return None
-
-    def log_sums(theta: Floats) -> Floats:
-        weights, top = _tilted(theta, offsets, shares)
-        return np.asarray(np.log(weights.sum(axis=-1)) + top)
-
-    limit, ends = log_sums(np.array(likeliest)) + _DEPTH / failures, []
-    for side in (-1, 1):
-        steps = side * math.sqrt(24 * _DEPTH / failures) * _LADDER
-        while not (past := log_sums(likeliest + steps) > limit).any():
-            steps = steps * 1.5**_LADDER.size
-        ends.append(likeliest + steps[past.argmax()])
-    theta = np.linspace(ends[0], ends[1], _nodes(failures))
-    sums = log_sums(theta)
-    return -failures * sums, sums + theta * middle
+def _reach(spells: _Spells, likeliest: Floats, failures: Floats, side: int) -> Floats:
+    """A θ to one side at which the posterior has become negligible."""
+    limit, step = spells.log_sums(likeliest) + _DEPTH / failures, side * np.sqrt(24 * _DEPTH / failures) / _RUNG
+    while (short := spells.balanced & (spells.log_sums(likeliest + step) <= limit)).any():
+        step[short] *= _RUNG
+    return np.asarray(likeliest + step)
 
 
 def _predict(history: History, _settings: FitSettings) -> Prediction:
-    """The exact predictive: a mixture of Lomax distributions over the posterior of the ratio."""
-    gaps, seen = history.log.intervals, history.seen
-    log_exposures = np.zeros((seen.size, _nodes(int(seen[0]))))
-    log_weights = np.full_like(log_exposures, -np.inf)
-    usable = np.zeros(seen.size, bool)
-    spells = condensed_prefixes(np.arange(float(gaps.size)), gaps, seen, MOST_SUMMED, _BLOCKS)
-    for row, (fixes, spent) in enumerate(spells):
-        failures, exposures = int(seen[row]), np.append(spent, history.quiet) / history.ends[row]
-        if posterior := _ratio_posterior(np.append(fixes / failures - 1, 0), exposures, failures):
-            nodes = slice(posterior[0].size)
-            usable[row], (log_weights[row, nodes], log_exposures[row, nodes]) = True, posterior
+    """The exact predictive: a mixture of Lomax distributions over the posterior of θ = n·ln(ratio), if that is proper.
+
+    With S(θ) = Σ exposure·exp(θ·(i − 1 − n)/n), a flat prior leaves θ the density exp(−θ(n + 1)/2)/Sⁿ, and given θ the
+    next rate times S is Γ(n).
+    """
+    gaps, failures = history.log.intervals, history.seen.astype(float)
+    prefixes = condensed_prefixes(np.arange(float(gaps.size)), gaps, history.seen, MOST_SUMMED, _BLOCKS)
+    fixes, spent = padded(prefixes, failures, spare=1)
+    spent[:, -1] = history.quiet
+    middle = -(failures + 1) / (2 * failures)
+    spells = _Spells(fixes / failures[:, None] - 1 - middle[:, None], spent / history.ends[:, None])
+    likeliest, usable = spells.likeliest(1e-6), spells.balanced
+    low, high = (_reach(spells, likeliest, failures, side) for side in (-1, 1))
+    # A short log's posterior has long tails; a long log's is nearly normal, and needs few nodes.
+    steps = 40 + 600 // history.seen
+    shares = np.arange(steps.max() + 1)[:, None] / steps
+    theta = low + (high - low) * shares
+    sums, used = np.array([spells.log_sums(nodes) for nodes in theta]), usable & (shares <= 1)
+    log_weights, log_exposures = np.where(used, -failures * sums, -np.inf), np.where(used, sums + theta * middle, 0)
     # Far out on θ the sum S is too large for a number, so it goes into the level.
-    parts = Burr(seen[:, None].astype(float), history.ends[:, None], 1.0, log_exposures)
-    return Prediction(Mixture(normalised(log_weights), parts), usable, usable, predictive=True, exact=True)
+    parts = Burr(failures[:, None], history.ends[:, None], 1.0, log_exposures.T)
+    return Prediction(Mixture(normalised(log_weights.T), parts), usable, usable, predictive=True, exact=True)
 
 
 def _steady_trend(log: GrowthLog, cells: Cells) -> SteadyTrend | None:

@@ -28,34 +28,46 @@ def _s(theta: Floats) -> Floats:
     return np.asarray(np.sinh(theta[1]) * np.sqrt(1 + np.exp(theta[0])))
 
 
-def _damped_u(x: Floats, theta: Floats) -> Floats:
-    """u(x)·exp(−ω|x|), which cannot overflow."""
-    size = np.pi * np.sqrt(np.maximum(np.abs(np.expm1(theta[0])), 1e-60))
-    damped = np.expm1(size * (-2 * np.abs(x))) * (np.sign(x) / -2)
-    if (circular := theta[0, :, 0] < 0).any():
-        damped[circular] = np.sin(size[circular] * x)
-    return np.asarray(damped / size)
+class _Shapes:
+    """The terms of the formulas, at some θ."""
+
+    def __init__(self, theta: Floats) -> None:
+        self._theta, self.omega, self._s = theta, _omega(theta), _s(theta)
+        self._size = np.pi * np.sqrt(np.maximum(np.abs(np.expm1(theta[0])), 1e-60))
+        self._circular = np.flatnonzero(theta[0] < 0)
+        self.log_front = np.log(self.damped_u(np.ones(1))) + self.omega - self._s
+
+    def damped_u(self, x: Floats) -> Floats:
+        """u(x)·exp(−ω|x|), which cannot overflow."""
+        damped = np.expm1(self._size * (-2 * np.abs(x))) * (np.sign(x) / -2)
+        if self._circular.size:
+            damped[self._circular] = np.sin(self._size[self._circular] * x)
+        return np.asarray(damped / self._size)
+
+    def log_d(self, x: Floats) -> Floats:
+        first, second = self.omega * x, self.omega * np.abs(1 - x) - self._s
+        top = np.maximum(first, second)
+        logs = top + np.log(self.damped_u(x) * np.exp(first - top) + self.damped_u(1 - x) * np.exp(second - top))
+        if x.max() <= 1:
+            return np.asarray(logs)
+        # Past the end those two terms cancel where the rate only rises; these two are never negative within the model.
+        falling = first + np.log(-np.expm1(-_margin(self._theta, 1)))
+        later = np.logaddexp(falling, np.log(np.expm1(_margin(self._theta, -1))) - first) - np.log(2 * self.omega)
+        return np.where((x > 1) & (self.omega > 1e-4), later, logs)
 
 
-def _log_d(x: Floats, theta: Floats) -> Floats:
-    first, second = _omega(theta) * x, _omega(theta) * np.abs(1 - x) - _s(theta)
-    top = np.maximum(first, second)
-    terms = _damped_u(x, theta) * np.exp(first - top) + _damped_u(1 - x, theta) * np.exp(second - top)
-    if np.max(x) <= 1:
-        return np.asarray(top + np.log(terms))
-    # Past the end those two terms cancel where the rate only rises; these two are never negative within the model.
-    falling, rising = first + np.log(-np.expm1(-_margin(theta, 1))), np.log(np.expm1(_margin(theta, -1))) - first
-    later = np.logaddexp(falling, rising) - np.log(2 * _omega(theta))
-    return np.where((x > 1) & (_omega(theta) > 1e-4), later, top + np.log(terms))
-
-
-def _log_front(theta: Floats) -> Floats:
-    return np.asarray(np.log(_damped_u(np.ones(1), theta)) + _omega(theta) - _s(theta))
+def _log_intensity(x: Floats, theta: Floats) -> Floats:
+    shapes = _Shapes(theta)
+    return np.asarray(shapes.log_front - 2 * shapes.log_d(x))
 
 
 def _log_expected(start: Floats, stop: Floats, theta: Floats) -> Floats:
-    log_u = np.log(_damped_u(stop - start, theta)) + _omega(theta) * (stop - start)
-    return _log_front(theta) + log_u - _log_d(start, theta) - _log_d(stop, theta)
+    shapes, width = _Shapes(theta), stop - start
+    # Cells mostly follow each other, so that most stops are starts too.
+    shared = start.size - 1 if np.array_equal(start[1:], stop[:-1]) else 0
+    log_d = shapes.log_d(np.concatenate([start[: start.size - shared], stop]))
+    log_u = np.log(shapes.damped_u(width)) + shapes.omega * width
+    return np.asarray(shapes.log_front + log_u - log_d[:, : start.size] - log_d[:, -stop.size :])
 
 
 def _margin(theta: Floats, side: int) -> Floats:
@@ -83,7 +95,7 @@ def _clip(theta: Floats) -> Floats:
 
 PROCESS = NHPP(
     "inflection-s",
-    log_intensity=lambda x, theta: _log_front(theta) - 2 * _log_d(x, theta),
+    log_intensity=_log_intensity,
     log_expected=_log_expected,
     log_remaining=lambda theta: _log_faults(theta) - _margin(theta, 1),
     parameters=(

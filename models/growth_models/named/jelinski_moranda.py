@@ -9,7 +9,6 @@ import math
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from failfit.models.bayes.priors import LogNormal
@@ -81,28 +80,26 @@ RATES = InterFailureModel(
     end_weight=1,
     log_parameters=_log_parameters,
     flipped=("rate_per_fault",),
+    linear=True,
 )
 
 
-def _mean_fixes(log: TimesLog) -> float:
+def _mean_fixes(gaps: InterFailureLikelihood) -> float:
     """R, the number of fixes made, averaged over the time observed. The likelihood of N depends on R alone."""
-    fixes = np.arange(float(log.total_failures))
-    return (float(fixes @ log.intervals) + log.total_failures * log.quiet_time) / log.end
-
-
-def _score(share: ArrayLike, fixes: Floats, counts: Floats, mean_fixes: ArrayLike) -> Floats:
-    """Has the sign of the profile log-likelihood's slope in the share 1/N, for one log or for each row."""
-    mean = np.asarray(mean_fixes)[..., None]
-    return row_sums(counts * (mean - fixes) / (1 - np.asarray(share)[..., None] * fixes))
+    return float(np.dot(*gaps.total_spells))
 
 
 def _likeliest_share(failures: int, mean_fixes: float) -> float:
-    fixes, counts = fix_counts(failures)
     if mean_fixes <= (failures - 1) / 2 * (1 + 1e-12):
         return 0.0
-    if _score(1 / failures, fixes, counts, mean_fixes) >= 0:
-        return 1 / failures
-    return root(lambda share: float(_score(share, fixes, counts, mean_fixes)), 0, 1 / failures, 1e-14 / failures)
+    fixes, counts = fix_counts(failures)
+    excess = counts * (mean_fixes - fixes)
+
+    def score(share: float) -> float:
+        """Has the sign of the profile log-likelihood's slope in the share 1/N."""
+        return float(excess @ (1 / (1 - share * fixes)))
+
+    return 1 / failures if score(1 / failures) >= 0 else root(score, 0, 1 / failures, 1e-14 / failures)
 
 
 def _least_squares(log: TimesLog, settings: FitSettings) -> tuple[float, float]:
@@ -156,7 +153,7 @@ def fault_bounds(failures: int, mean_fixes: float, tails: Tails) -> tuple[float,
     return faults_at(-float(special.ndtri(tails.below))), faults_at(float(special.ndtri(tails.above)))
 
 
-def _faults(fitted: InterFailureFit, share: float) -> Estimate:
+def _faults(fitted: InterFailureFit, share: float, settings: FitSettings) -> Estimate:
     gaps, solution, failures = fitted.gaps, fitted.solution, fitted.gaps.failures
     value = math.inf if share == 0 else failures if share == 1 / failures else 1 / share
     if solution.uncertainty is None:
@@ -165,7 +162,7 @@ def _faults(fitted: InterFailureFit, share: float) -> Estimate:
         band = solution.band(lambda theta: -log_positive(_per_fault(theta, failures)), levelled=False)
         lower, upper = np.maximum(failures - 1 + band.table[1:, 0], failures).tolist()
     else:
-        lower, upper = fault_bounds(failures, _mean_fixes(gaps.log), solution.tails)
+        lower, upper = settings.once(fault_bounds, failures, _mean_fixes(gaps), solution.tails)
     exact = gaps.log.terminated == "failure"
     return Estimate(value, min(lower, value), max(upper, value), "pivot" if exact else solution.method, exact)
 
@@ -192,16 +189,16 @@ def _fit(
 
     def rates(fixes: Floats) -> Band:
         band = fitted.rates(fixes)
-        # No log shows that the last fault is gone, so the rate's upper bound allows for one more.
-        one_left = log.end * float(failures + 1 - _mean_fixes(log))
-        least = rate_bounds(failures, one_left, settings.tails, log.terminated)[1]
-        band.table[2] = np.maximum(band.table[2], least)
+        if uncertainty:  # no log shows that the last fault is gone, so the rate's upper bound allows for one more
+            one_left = log.end * (failures + 1 - _mean_fixes(gaps))
+            least = rate_bounds(failures, one_left, settings.tails, log.terminated)[1]
+            band.table[2] = np.maximum(band.table[2], least)
         return band
 
     def log_rate_per_fault(theta: Floats) -> Floats:
         return log_positive(_per_fault(theta, failures)) + gaps.log_level(theta) - math.log(log.end)
 
-    faults, mtbfs = _faults(fitted, share), rates(np.array([failures - 1.0, failures])).inverted()
+    faults, mtbfs = _faults(fitted, share, settings), rates(np.array([failures - 1.0, failures])).inverted()
     status: Status = "no_growth" if share == 0 else "boundary" if share == 1 / failures else "ok"
     fit = Fit(
         RATES.name,
@@ -220,7 +217,7 @@ def _fit(
 def _shortfall(log: TimesLog, method: str) -> Fit | None:
     if log.total_failures < 2:
         return bands.too_few(RATES.name, method, 2)
-    if np.count_nonzero(log.intervals) + bool(log.quiet_time) < 2:
+    if not log.intervals[:2].all() and np.count_nonzero(log.intervals) + bool(log.quiet_time) < 2:
         return bands.too_few(RATES.name, method, 2, "gap above zero", "gaps above zero")
     return None
 
@@ -228,8 +225,8 @@ def _shortfall(log: TimesLog, method: str) -> Fit | None:
 def maximum_likelihood(log: TimesLog, settings: FitSettings) -> Fit:
     if shortfall := _shortfall(log, "mle"):
         return shortfall
-    share = _likeliest_share(log.total_failures, _mean_fixes(log))
-    return _fit(InterFailureLikelihood(RATES, log, settings), "mle", share, None, settings)
+    gaps = InterFailureLikelihood(RATES, log, settings)
+    return _fit(gaps, "mle", _likeliest_share(gaps.failures, _mean_fixes(gaps)), None, settings)
 
 
 def regression(log: TimesLog, settings: FitSettings) -> Fit:
@@ -245,10 +242,11 @@ def _predict(history: History, _settings: FitSettings) -> Prediction:
     seen, times = history.seen, history.log.times
     fixes, counts = history.padded(np.arange(float(times.size)), np.zeros(seen.size))
     mean_fixes = seen - times.cumsum()[seen - 1] / history.ends
+    excess = counts * (fixes - mean_fixes[:, None])
 
     def falling(found: Floats) -> Floats:
-        """In the share n/N of all faults that was found."""
-        return -_score(found / seen, fixes, counts, mean_fixes) / seen**2
+        """Minus the score, in the share n/N of all faults that was found."""
+        return row_sums(1 / (1 - (found / seen)[:, None] * fixes), excess) / seen**2
 
     # The margins keep rounding from deciding a tie, such as equal gaps.
     grows, exhausted = falling(np.zeros(seen.size)) < -1e-12, falling(np.ones(seen.size)) < 1e-12

@@ -23,15 +23,17 @@ from failfit.models.growth_models.nhpp.process import (
 from failfit.models.growth_models.priors import GrowthPrior, ShapePrior
 
 
-def _log_surge(power: Floats, theta: Floats) -> Floats:
+def _log_surge(power: Floats, theta: Floats) -> Floats | float:
     """Below a = 0, exp(−a·x^c) gives way to this factor, squared: it would lead back to the power law as c falls."""
+    if not (theta[0] < 0).any():
+        return 0.0
     return np.asarray(-np.log1p(np.expm1(np.minimum(decay(theta), 0) / 2) * power))
 
 
 def _log_intensity(x: Floats, theta: Floats) -> Floats:
-    log_power = np.exp(theta[1]) * np.log(x)
-    power, a = np.exp(log_power), np.maximum(decay(theta), 0)
-    return np.asarray(theta[1] + log_power - np.log(x) - a * power + 2 * _log_surge(power, theta))
+    c, log_x = np.exp(theta[1]), np.log(x)
+    power, a = np.exp(c * log_x), np.maximum(decay(theta), 0)
+    return np.asarray(theta[1] + 2 * _log_surge(power, theta) + (c - 1) * log_x - a * power)
 
 
 def _log_expected(start: Floats, stop: Floats, theta: Floats) -> Floats:

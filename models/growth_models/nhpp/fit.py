@@ -23,6 +23,7 @@ from failfit.models.growth_models.model import FitSettings
 from failfit.models.growth_models.nhpp.likelihood import MOST_PERIODS, Observations, cell_scores
 from failfit.models.growth_models.nhpp.process import NHPP
 
+_TEST_EDGES = np.concatenate([np.linspace(0, 1, 33), np.geomspace(1e-6, 0.02, 12)])
 _NO_MAXIMUM_NOTE = (
     "The likelihood has no peak: the failures are too bunched to fix this model's shape. "
     "Try a model with fewer parameters."
@@ -59,8 +60,8 @@ class NHPPFit:
 
     def __init__(self, process: NHPP, log: GrowthLog, settings: FitSettings, known: Maximum | None = None) -> None:
         self.process, self.log, self.settings = process, log, settings
-        self.whole = Observations.of(log, process)
-        self.fine = self.whole.fine()
+        self.whole = settings.once(Observations.of, log, process.regular_at_zero or bool(log.times[:1].all()))
+        self.fine = self.whole.fine
         self.maximum = known or self._search()
 
     def _search(self) -> Maximum:
@@ -68,7 +69,7 @@ class NHPPFit:
         if process.closed_form and isinstance(self.log, TimesLog):
             theta, clear = process.solved(lambda function: np.mean(function(whole.times), keepdims=True))
             return Maximum(theta[:, 0], on_edge=not clear[0])
-        surface, rough = partial(self.fine.shape_likelihood, process), self.fine.coarse()
+        surface, rough = partial(self.fine.shape_likelihood, process), self.fine.coarse
         start = np.fmax(rough.shape_likelihood(process, process.starts), -np.inf).argmax()
         theta, found = maximum(surface, process.starts[:, [start]], process.limits, failures)
         if process.clear_of_edge(theta[:, None])[0]:
@@ -109,8 +110,8 @@ class NHPPFit:
     def _factored(self) -> FactoredLikelihood:
         total, stopped = self.log.total_failures, self.log.terminated == "failure"
         # μ ~ Γ(n) is exact when the n-th failure ended the log; Γ(n + ½) is Jeffreys' posterior for a Poisson count.
-        seen, count = (self.fine.without_last(), total) if stopped else (self.fine, total + 0.5)
-        return seen.coarse().factored(self.process, count, self.overdispersion.factor, self.shape_factor)
+        seen, count = (self.fine.without_last, total) if stopped else (self.fine, total + 0.5)
+        return seen.coarse.factored(self.process, count, self.overdispersion.factor, self.shape_factor)
 
     def quadrature(self) -> Quadrature:
         start = self.maximum.theta if self.maximum.found else np.zeros_like(self.maximum.theta)
@@ -141,20 +142,26 @@ class NHPPFit:
     def _log_level(self, theta: Floats) -> Floats:
         return -self.fine.log_exposure(self.process, theta)
 
-    def _log_rates(self, times: Floats, theta: Floats) -> Floats:
-        x, columns, intensity = times / self.log.end, theta[:, :, None], self.process.log_intensity
-        if self.process.edge and x[-1] > 1:
-            # Shapes outside the model need not go on past the end: they go on as the nearest one inside does.
-            inside = self.process.edge.clip(columns)
-            logs = intensity(np.ones(1), columns) + intensity(x, inside) - intensity(np.ones(1), inside)
-            logs[np.isnan(logs)] = np.inf  # a rising rate, past what a double holds
-        else:
-            logs = intensity(x, columns)
-        return logs.T + self._log_level(theta) - math.log(self.log.end)
+    def _log_shape(self, x: Floats, theta: Floats) -> Floats:
+        """Of the intensity at level 1, with a row for each θ."""
+        columns, intensity = theta[:, :, None], self.process.log_intensity
+        if not (self.process.edge and x[-1] > 1):
+            return intensity(x, columns)
+        # Shapes outside the model need not go on past the end: they go on as the nearest one inside does.
+        inside = self.process.edge.clip(columns)
+        logs = intensity(np.ones(1), columns) + intensity(x, inside) - intensity(np.ones(1), inside)
+        logs[np.isnan(logs)] = np.inf  # a rising rate, past what a double holds
+        return logs
 
-    def _log_cumulative(self, times: Floats, theta: Floats) -> Floats:
-        logs = self.process.log_expected(np.zeros(1), times / self.log.end, theta[:, :, None])
-        return logs.T + self._log_level(theta)
+    def _log_rates(self, times: Floats, theta: Floats) -> Floats:
+        return self._log_shape(times / self.log.end, theta).T + (self._log_level(theta) - math.log(self.log.end))
+
+    def _log_curves(self, times: Floats, theta: Floats) -> Floats:
+        """The rates, and then the failures expected so far."""
+        x = times / self.log.end
+        rates = self._log_shape(x, theta) - math.log(self.log.end)
+        cumulative = self.process.log_expected(np.zeros(1), x, theta[:, :, None])
+        return np.vstack([rates.T, cumulative.T]) + self._log_level(theta)
 
     def _log_quantities(self, theta: Floats) -> Floats:
         """The parameters, the faults remaining if any, and the rates at the last failure and at the end."""
@@ -173,7 +180,7 @@ class NHPPFit:
             times = whole.times[:-1] if self.log.terminated == "failure" else whole.times
             grouped = times.size > MOST_CELLS - 100
             marks = times[thinned(times.size, MOST_CELLS - 100)]
-            edges = np.unique(np.concatenate([np.linspace(0, 1, 33), np.geomspace(1e-6, 0.02, 12), marks]))
+            edges = np.unique(np.concatenate([_TEST_EDGES, marks]))
             edges = edges if whole.entries is None else np.union1d(edges, np.linspace(whole.entries[0], 1, 33))
             observed = np.diff(times.searchsorted(edges[1:], side="right"), prepend=0).astype(float)
         logs, scores = cell_scores(self.process, edges, theta)
@@ -220,10 +227,9 @@ class NHPPFit:
 
         curves = None
         if settings.curves:
-            x = bands.curve_times(log, settings.curve_steps)
-            rates, cumulative = (
-                self.solution.for_curves().band(partial(logs, x)) for logs in (self._log_rates, self._log_cumulative)
-            )
+            x = settings.once(bands.curve_times, log, settings.curve_steps)
+            both = self.solution.for_curves().band(partial(self._log_curves, x))
+            rates, cumulative = (Band(table, both.method) for table in np.hsplit(both.table, 2))
             curves = bands.curves(x, rates.times(stretch), cumulative, mtbf)
         counted = self.fine if self.fine.starts is None else self.whole
         log_likelihood = counted.log_likelihood(process, self.maximum.theta, log.end)

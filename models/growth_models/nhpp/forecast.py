@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from failfit.models.core.numerics import maximise
 from failfit.models.core.results import Floats, Integers
-from failfit.models.growth_models.history import History, row_sums
+from failfit.models.growth_models.history import History, in_lanes, row_sums
 from failfit.models.growth_models.model import FitSettings
 from failfit.models.growth_models.nhpp.process import NHPP
 from failfit.models.growth_models.waits import Prediction, Wait
 
 _ZERO, _ONE = np.zeros(1), np.ones(1)
 _MOST_STARTS = 25
+_TERMS_AT_ONCE = 2**15  # so that they stay in the processor's cache
 
 
 def predict(process: NHPP, history: History, _settings: FitSettings) -> Prediction:
@@ -26,13 +27,17 @@ def predict(process: NHPP, history: History, _settings: FitSettings) -> Predicti
 
     def likelihood(theta: Floats, rows: Integers) -> Floats:
         """Per failure, at the best level."""
-        terms = process.log_intensity(fractions[rows], theta[..., None]) * shares[rows]
-        return row_sums(terms) - process.log_expected(_ZERO, _ONE, theta)
+        sums, step = [], max(1, _TERMS_AT_ONCE // (theta.shape[1] * shares.shape[1]))
+        for first in range(0, rows.size, step):
+            some = slice(first, first + step)
+            used = rows[some], slice(in_lanes(history.seen[rows[some]].max()))
+            sums.append(row_sums(process.log_intensity(fractions[used], theta[..., some, None]), shares[used]))
+        return np.hstack(sums) - process.log_expected(_ZERO, _ONE, theta)
 
     theta, fitted, rows = np.zeros((size, usable.size)), np.zeros(usable.size, bool), np.flatnonzero(usable)
     if process.closed_form:
         theta[:, rows], fitted[rows] = process.solved(
-            lambda function: row_sums(function(fractions[rows]) * shares[rows])
+            lambda function: row_sums(function(fractions[rows]), shares[rows])
         )
     elif rows.size:
         limits, starts = process.limits.copy(), process.starts[:, :: math.ceil(process.starts.shape[1] / _MOST_STARTS)]

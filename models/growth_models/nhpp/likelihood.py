@@ -37,12 +37,12 @@ class Observations:
     entries: Floats | None = None
 
     @classmethod
-    def of(cls, log: GrowthLog, process: NHPP) -> Self:
+    def of(cls, log: GrowthLog, may_be_zero: bool) -> Self:
         """Every failure or period of a log."""
         if isinstance(log, CountsLog):
             stops = log.times / log.end
             return cls(stops, log.counts.astype(float), np.concatenate([_ZERO, stops[:-1]]), _ONE, _ONE)
-        times = (log.times if process.regular_at_zero else off_zero(log.times)) / log.end
+        times = (log.times if may_be_zero else off_zero(log.times)) / log.end
         if not isinstance(log, FleetLog):
             return cls(times, np.ones(times.size), None, _ONE, _ONE)
         if log.starts.any():
@@ -58,12 +58,14 @@ class Observations:
     def failures(self) -> float:
         return float(self.counts.sum())
 
+    @cached_property
     def fine(self) -> Self:
         """The same but for a long log, which is condensed with an error far below the digits reported."""
         if self.starts is not None:
             return self._merged(MOST_PERIODS)
         return self if max(self.times.size, self.ends.size) <= LONG_LOG else self._condensed(FINE_BLOCKS)
 
+    @cached_property
     def coarse(self) -> Self:
         """Condensed as far as bounds allow."""
         if self.starts is not None:
@@ -89,6 +91,7 @@ class Observations:
         counts = np.add.reduceat(self.counts, edges[:-1])
         return replace(self, starts=self.starts[edges[:-1]], times=self.times[edges[1:] - 1], counts=counts)
 
+    @cached_property
     def without_last(self) -> Self:
         """Without the failure that ended the log: it says when observation stopped, and nothing about the shape."""
         return replace(self, times=self.times[:-1], counts=self.counts[:-1])

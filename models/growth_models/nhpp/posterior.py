@@ -26,7 +26,7 @@ class SampledNHPP:
     def __init__(self, process: NHPP, log: GrowthLog, settings: FitSettings) -> None:
         self.process, self.log = process, log
         self._fit = NHPPFit(process, log, replace(settings, goodness_of_fit=False))
-        self._seen = self._fit.fine.coarse()
+        self._seen = self._fit.fine.coarse
         self.level_factor = self._fit.overdispersion.factor
 
     def shape_likelihood(self, theta: Floats) -> Floats:

@@ -57,3 +57,12 @@ def test_totals():
 def test_impossible_logs_are_refused(kind, fields, message):
     with pytest.raises(InputError, match=message):
         kind(**fields)
+
+
+def test_a_log_does_not_change_with_the_array_it_was_made_from():
+    times = np.array([1.0, 2, 4])
+    view = times[:]
+    view.flags.writeable = False
+    logs = TimesLog(times=times), TimesLog(times=view)
+    times[0] = 0.5
+    assert [log.times[0] for log in logs] == [1, 1]
