@@ -1,7 +1,7 @@
 """Competing causes: a unit fails by whichever of its independent modes comes first, so their hazards add up."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,21 +99,27 @@ class Competing(Fitted):
         fits = {name: mode.fit.parameters(tails) for name, mode in self.modes.items()}
         return {f"{mode} {name}": part for mode, parts in fits.items() for name, part in parts.items()}
 
-    def _edge(self, quantity: Quantity, ages: Floats, tails: Tails, side: int) -> Floats:
-        if not tails[side]:
-            return np.full(ages.shape, math.inf if side else 0.0)
+    def _edge(self, ages: Floats, tails: Tails, side: int) -> Floats:
+        """Of the cumulative hazard."""
         modes = self.modes.values()
-        values = [getattr(mode.fit.distribution, quantity)(ages) for mode in modes]
-        if quantity == "hazard":
-            margins = [_margins(mode.fit, quantity, ages, tails)[:, side] for mode in modes]
-        else:
-            margins = [mode.margins(ages, tails, side) for mode in modes]
-        return _extreme_sum(values, margins, upper=bool(side))
+        values = [mode.fit.distribution.cumulative_hazard(ages) for mode in modes]
+        return _extreme_sum(values, [mode.margins(ages, tails, side) for mode in modes], upper=bool(side))
+
+    def _band(self, quantity: Quantity, ages: Floats, tails: Tails) -> Iterator[Floats]:
+        fits = [mode.fit for mode in self.modes.values()]
+        margins = np.array([_margins(fit, quantity, ages, tails) for fit in fits if quantity == "hazard"])
+        for side, tail in enumerate(tails):
+            if not tail:
+                yield np.full(ages.shape, math.inf if side else 0.0)
+            elif quantity == "hazard":
+                values = [fit.distribution.hazard(ages) for fit in fits]
+                yield _extreme_sum(values, list(margins[:, :, side]), upper=bool(side))
+            else:
+                yield self._edge(ages, tails, side)
 
     def bounded(self, quantity: Quantity, at: Floats, tails: Tails) -> Floats:
         if quantity in RISING:
-            value = getattr(self.distribution, quantity)(at)
-            return np.array([value, *(self._edge(quantity, at, tails, side) for side in (0, 1))])
+            return np.array([getattr(self.distribution, quantity)(at), *self._band(quantity, at, tails)])
         of_rate = tails.flipped()
 
         def figure(life: Distribution) -> Floats:
@@ -127,9 +133,9 @@ class Competing(Fitted):
             at if quantity == "mean_life_up_to" else 0 * at + (1 if quantity == "reliability" else math.inf),
         )
         if of_rate.above:
-            lower = figure(_Edge(lambda ages: self._edge("cumulative_hazard", ages, of_rate, 1)))
+            lower = figure(_Edge(lambda ages: self._edge(ages, of_rate, 1)))
         if of_rate.below:
-            upper = figure(_Edge(lambda ages: self._edge("cumulative_hazard", ages, of_rate, 0)))
+            upper = figure(_Edge(lambda ages: self._edge(ages, of_rate, 0)))
         return np.array([value, np.minimum(lower, value), np.maximum(upper, value)])
 
     def drawn(self, random: np.random.Generator) -> Drawn:

@@ -8,7 +8,7 @@ parameter φ, with θ = (a, b) the best fit under the bound, ν its free coordin
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,12 +18,15 @@ from failfit.models.core.numerics import rising_root
 from failfit.models.core.results import Floats
 from failfit.models.core.tails import Tails
 from failfit.models.lifetimes.likelihood import Likelihood, Local, peak
-from failfit.models.lifetimes.measures import Measure
+from failfit.models.lifetimes.measures import Measure, Shape
 
 _STEP = 1e-3  # of central differences, whose error is its square
-_STENCIL = np.array([-_STEP, 0.0, _STEP])[:, None, None]
+_STENCIL = np.array([-_STEP, 0.0, _STEP])[:, None]
 _SIDES = np.array([[-1.0], [1.0]])
 _FARTHEST = 600.0  # a level this far from the estimate is as good as unbounded
+# With late entry the likelihood may level off as b falls to 0. Below this b, times the range of the log-ages, it has
+# reached its limit, and rounding would soon decide its value.
+_LEVELLED = 1e-7
 # Beyond these the expansion has broken down; a positive correction narrows the interval. They are checked by
 # test_bounds_widen_with_the_confidence_even_on_two_failures and `python -m benchmarks.coverage "Weibull life"`.
 _CORRECTIONS = (-2.0, 1.0)
@@ -84,19 +87,28 @@ class Profile:
     def _best(self, measure: Measure, level: Floats, start: Floats) -> tuple[Floats, Local, Floats, Floats, Floats]:
         """With the level held: the best nuisance, the likelihood there, (da, db) along the level, and j_νν."""
         last: list[tuple[Local, Floats, Floats, Floats]] = []
+        # ln b is the nuisance of every measure but the shape, whose level it is.
+        level, floor = (np.maximum(level, self._floor), -np.inf) if isinstance(measure, Shape) else (level, self._floor)
 
         def descent(nuisance: Floats) -> tuple[Floats, Floats]:
-            a, b = measure.point(level, nuisance + _STENCIL)
+            a, b = measure.point(level, np.maximum(nuisance, floor) + _STENCIL)
             local = self.likelihood.at(a[1], b[1])
             da, db = (a[2] - a[0]) / (2 * _STEP), (b[2] - b[0]) / (2 * _STEP)
             curvature = (local.by_a * (a[2] + a[0] - 2 * a[1]) + local.by_b * (b[2] + b[0] - 2 * b[1])) / _STEP**2
             information = -(local.by_aa * da**2 + 2 * local.by_ab * da * db + local.by_bb * db**2 + curvature)
-            last[:] = [(local, da, db, information)]
+            falling = -(local.by_a * da + local.by_b * db)
+            held = (nuisance <= floor) & (falling >= 0)
+            last[:] = [(local, da, db, np.where(held, np.nan, information))]  # r* is for a peak
             # With a heavy tail, no a gives the level unless b is larger.
             unreached = ~np.isfinite(da) & (b[1] < 1e100)
-            return np.where(unreached, -1.0, -(local.by_a * da + local.by_b * db)), information
+            return np.where(unreached, -1.0, np.where(held, 0.0, falling)), information
 
-        return peak(descent, start, self._tolerance, 1e-12), *last[0]
+        return np.maximum(peak(descent, start, self._tolerance, 1e-12), floor), *last[0]
+
+    @cached_property
+    def _floor(self) -> float:
+        """Of ln b."""
+        return math.log(_LEVELLED / np.ptp(self.likelihood.y)) if self.likelihood.sample.late else -math.inf
 
     @property
     def _tolerance(self) -> float:
@@ -131,20 +143,28 @@ class Profile:
         estimate, (error, drift) = measure.level(self.maximum.a, self.maximum.b), self._first_guess(measure)
         nuisance = measure.nuisance(self.maximum.a, self.maximum.b) + np.clip(_SIDES * target * drift, -1, 1)
         farthest = _FARTHEST + np.abs(estimate)
+        (tried, excesses), pressed = np.full((2, *nuisance.shape), np.nan), np.zeros(nuisance.shape, bool)
 
         def excess(log_errors: Floats) -> tuple[Floats, None]:
-            nonlocal nuisance
-            distance = error * np.exp(log_errors)
-            level = estimate + _SIDES * np.minimum(distance, farthest)
-            found, local, da, db, information = self._best(measure, level, nuisance)
+            side, place = moved = np.nonzero(log_errors != tried)  # a few bounds take far longer than the rest
+            distance, aim = error[place] * np.exp(log_errors[moved]), target[side, 0]
+            level = estimate[place] + _SIDES[side, 0] * np.minimum(distance, farthest[place])
+            some = replace(measure, at=measure.at[place])
+            found, local, da, db, information = self._best(some, level, nuisance[moved])
+            # Where the floor alone keeps the likelihood down, the data set no bound.
+            pressed[moved] = (found == self._floor) & (local.by_a * da + local.by_b * db < -0.01)
             root = self._corrected_root(local, da, db, information)
-            nuisance = np.where(root < target + 3, found, nuisance)  # an overshoot is a poor next start
+            # An overshoot is a poor next start. With late entry, even a small one may lie on the way to another peak.
+            near = (root < aim + (0 if self.likelihood.sample.late else 3)) & (found > self._floor)
+            nuisance[moved] = np.where(near, found, nuisance[moved])
             # On these scales the excess is nearly a line of slope 1. The bounds never cross the estimate.
-            value = np.where(log_errors < -4, -1.0, np.log(np.maximum(root, 1e-3) / target))
-            return np.where(distance > farthest, 1.0, value), None
+            value = np.where(log_errors[moved] < -4, -1.0, np.log(np.maximum(root, 1e-3) / aim))
+            unbounded = (value < 0) & (local.value <= self.maximum.value)
+            tried[:], excesses[moved] = log_errors, np.where(distance > farthest[place], 1.0 - unbounded, value)
+            return excesses.copy(), None
 
         distance = error * np.exp(rising_root(excess, np.log(target) + np.zeros(error.shape), 1e-5))
-        return np.asarray(_SIDES * np.where(open_ended | (distance > 0.999 * farthest), np.inf, distance))
+        return np.asarray(_SIDES * np.where(open_ended | pressed | (distance > 0.999 * farthest), np.inf, distance))
 
 
 def _weighted(terms: Floats, left: Floats, right: Floats) -> Floats:
