@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 from pydantic import Field
@@ -22,8 +23,11 @@ from failfit.models.growth_models.assessment import GrowthAssessment, GrowthOpti
 from failfit.models.growth_models.log_request import AS_IT_IS, LogRequest
 from failfit.models.growth_models.model import DEFAULT_WINDOW
 from failfit.models.growth_models.trend import Trend
-from failfit.models.lifetimes.question import LifeOptions, Question
+from failfit.models.lifetimes.options import LifeOptions
 from failfit.models.recent import latest
+
+if TYPE_CHECKING:
+    from failfit.models.lifetimes.question import Question
 
 _OVER_TIME = ("model", "method", "sequential", "target_mtbf", "prior", "draws", "chains")
 _GROUPS = ("sequential", "pool", "hyperprior", "draws", "chains", "last")
@@ -58,6 +62,8 @@ class AssessOptions(LifeOptions, MissionRequest, GrowthOptions):
 
     @property
     def question(self) -> Question:
+        from failfit.models.lifetimes.question import Question
+
         return Question.parse({name: getattr(self, name) for name in Question.model_fields})
 
 

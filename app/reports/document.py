@@ -3,10 +3,12 @@
 Stored reports must open in every later release, so a field is never renamed or removed, and a new one has a default.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
-from failfit.models.bayes.results import Posterior
+import failfit.models as models  # it loads a part on first use, and most reports lack these parts
 from failfit.models.breakdown import Part
 from failfit.models.core.errors import PossibleReading
 from failfit.models.core.fits import Fit, Recommendation
@@ -22,9 +24,7 @@ from failfit.models.growth_models.retrospective.looking_back import Retrospectiv
 from failfit.models.growth_models.retrospective.periods import Periods
 from failfit.models.growth_models.trend import Trend
 from failfit.models.in_order.results import Histories, InOrder
-from failfit.models.lifetimes.results import Life
 from failfit.models.rates.comparisons.many_groups import GroupTest
-from failfit.models.rates.comparisons.results import Comparison
 from failfit.models.rates.makeup import Makeup
 from failfit.models.repair import Repair
 
@@ -132,11 +132,11 @@ class Document(Result):
     forecast: Forecast | None = None
     observed: Observed | None = None
     groups: tuple[Group, ...] = ()
-    comparison: Comparison | None = None
+    comparison: models.Comparison | None = None
     group_test: GroupTest | None = None
     makeup: Makeup | None = None
-    posterior: Posterior | None = None
-    life: Life | None = None
+    posterior: models.Posterior | None = None
+    life: models.Life | None = None
     returns_forecast: tuple[Estimate, ...] = ()
     """For units in the field: the returns to expect in each coming period."""
     cautions: tuple[str, ...] = ()

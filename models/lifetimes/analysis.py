@@ -25,7 +25,8 @@ from failfit.models.core.wording import percent
 from failfit.models.lifetimes.assessment import LifeAssessment
 from failfit.models.lifetimes.catalogue import MODELS
 from failfit.models.lifetimes.given import LifeDistribution
-from failfit.models.lifetimes.question import FitOptions, Question
+from failfit.models.lifetimes.options import FitOptions
+from failfit.models.lifetimes.question import Question
 from failfit.models.lifetimes.replacement import replacement
 from failfit.models.lifetimes.results import AgeCurve, Life, LifeCurves
 

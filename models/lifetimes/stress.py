@@ -8,7 +8,8 @@ from failfit.models.core.errors import AmbiguousInputError, InputError
 from failfit.models.core.logs import LifeLog
 from failfit.models.core.results import Floats
 from failfit.models.core.wording import number
-from failfit.models.lifetimes.question import Law, Question
+from failfit.models.lifetimes.options import Law
+from failfit.models.lifetimes.question import Question
 from failfit.models.lifetimes.sample import Sample
 
 _KELVIN_PER_EV = 11604.518

@@ -6,7 +6,6 @@ from datetime import datetime
 
 from failfit.app.reports.breakdown import breakdown_sections, breakdown_tables
 from failfit.app.reports.document import Document, Observed
-from failfit.app.reports.groups.posterior import sampling_sentence
 from failfit.app.reports.growth.charts import cumulative_chart, duane_chart, mtbf_chart, periods_chart, time_axis
 from failfit.app.reports.growth.fits import fit_title, fits_blocks, trend_blocks
 from failfit.app.reports.growth.fleets import fleet_figures, fleet_sections
@@ -130,6 +129,8 @@ def _model(report: Document, lead: Fit, reason: str, say: Phrases) -> list[Block
         )
         facts = [f"{doubt}, so no count of the faults left and no time to a target are drawn from it."]
     if lead.sampling:
+        from failfit.app.reports.groups.posterior import sampling_sentence
+
         facts.append(sampling_sentence(lead.sampling))
     return [Paragraph(f"{fit_title(lead)}. {reason}"), Bullets([*facts, *lead.notes])]
 

@@ -75,6 +75,19 @@ def test_a_short_command_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", script], text=True, encoding="utf-8").endswith("[]\n")
 
 
+@pytest.mark.parametrize("name", ["sys1", "tracker", "fleet"])
+def test_a_gate_loads_only_what_its_log_needs(name):
+    unneeded = {"pandas", "scipy.optimize", "scipy.linalg", "scipy.stats", "failfit.models.lifetimes.catalogue"}
+    script = (
+        "import sys; from failfit.app.cli import main;"
+        f"main(['report', '--sample', '{name}', '--require', 'mtbf>=0.001'], standalone_mode=False);"
+        f"print(sorted({unneeded} & set(sys.modules)))"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True, encoding="utf-8")
+    assert "PASS" in printed
+    assert printed.endswith("[]\n")
+
+
 @pytest.mark.parametrize(
     "flags",
     [
