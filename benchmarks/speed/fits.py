@@ -127,7 +127,7 @@ def verdicts() -> Iterator[Row]:
     each = [partial(surpyval_with_bounds, fitter, log.times) for fitter in FITTERS.values()]
     # The second is not shown, so the further test time is searched for.
     for text in ("mtbf>=900", "mtbf>=2000"):
-        mine, other = best_times(partial(assess, log, require=text), each[0], rounds=5)
+        mine, other = best_times(partial(assess, log, require=text), each[0], rounds=100)
         yield Row(f"`assess` with {text}, SYS1", mine, "SurPyval's Crow-AMSAA with bounds", other, 1)
-    mine, other = best_times(partial(report, log), lambda: [fit() for fit in each], rounds=5)
+    mine, other = best_times(partial(report, log), lambda: [fit() for fit in each], rounds=40)
     yield Row("a whole report, SYS1", mine, "SurPyval's three fits with bounds", other, 1)

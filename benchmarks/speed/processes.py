@@ -1,4 +1,4 @@
-"""Whole processes, start-up included."""
+"""Whole processes, start-up included. Modules are compiled once, as pip does on installing them."""
 
 import os
 import subprocess
@@ -14,11 +14,12 @@ import numpy as np
 from benchmarks.speed.timing import Row, best_times
 
 FAILFIT = str(Path(sys.executable).with_name("failfit"))
+_ENVIRONMENT = {name: text for name, text in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 def _run(*command: str) -> int:
     """The peak memory, in kB."""
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=_ENVIRONMENT) as process:
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     assert process.returncode == 0, command
@@ -37,7 +38,7 @@ def processes() -> Iterator[Row]:
     command = (FAILFIT, "probability", "--failures", "0", "--trials", "59")
     mine, other = _side_by_side(command, _python("import scipy.special, scipy.optimize"))
     yield Row("`failfit probability`", mine, "importing scipy.special and optimize", other, 1 / 2)
-    gate, short = _side_by_side((FAILFIT, "report", "--sample", "sys1", "--require", "mtbf>=900"), command)
+    gate, short = _side_by_side((FAILFIT, "report", "--sample", "sys1", "--require", "mtbf>=900"), command, rounds=20)
     yield Row("`failfit report --require`, SYS1", gate, "`failfit probability`", short, 1 / 2)
     with tempfile.TemporaryDirectory() as folder:
         command = (FAILFIT, "report", "--sample", "sys1", "--output", f"{folder}/report.html")
