@@ -92,6 +92,8 @@ def _unnamed(one: Profile, roles: Roles, survey: Survey) -> Doubt | None:
     claims, name = survey.claims[one], one.column.name
     guessed = {term for term, basis in claims.items() if basis == Basis.GUESSED}
     if roles.keys() & set(_COUNTED):
+        if not roles.keys() & {"trials", "exposure", "passed", "time", "interval"} and _bounds_failures(one, roles):
+            return Doubt(name, "may say how much was tested", False)
         by_calendar = roles.keys() & {"date", "period"} and not roles.keys() & {
             "time",
             "interval",
@@ -119,6 +121,13 @@ def _unnamed(one: Profile, roles: Roles, survey: Survey) -> Doubt | None:
         ):
             return Doubt(name, "may be a measurement at even steps, and the rows no failures", False)
     return None
+
+
+def _bounds_failures(one: Profile, roles: Roles) -> bool:
+    """Whether a column counts units, and never fewer than failed."""
+    failures = roles["failures"].values if "failures" in roles else np.zeros(0)
+    counts = one.hint in ("quantity", "trials") and one.holds == Holds.COUNTS and one.values.size == failures.size
+    return counts and bool((one.values >= failures).all()) and not one.ascends
 
 
 def _says_nothing(one: Profile) -> bool:

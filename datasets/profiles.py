@@ -36,7 +36,7 @@ _FRACTIONAL = re.compile(r"\d+\.(\d?[1-9]|\d{3,}[1-9])")
 _INSPECTED = re.compile("(?i)inspe")
 _OPENING = {"start", "started", "begin", "began", "from", "on", "issued", "raised", "opened", "down"}
 _OF_THE_WORK = {"service", "repair", "work", "maintenance", "action", "intervention"}
-_MISHAPS = {"failure", "fault", "defect", "incident", "outage", "breakdown", "break", "error", "crash"}
+_MISHAPS = {"failure", "fault", "defect", "incident", "outage", "breakdown", "break", "error", "crash", "accident"}
 _BOOKKEEPING = {"updated", "modified", "last", "next", "due"}
 _IDENTIFIER = re.compile(
     r"(?i:(\b|_)(id|no|nr|number|index|key|rownames|unnamed|obs|year|zip)(\b|_)(?!.?.?of))|[a-z]I[Dd]\b"
@@ -281,7 +281,8 @@ class Profile:
             return True
         if self.holds != Holds.LABELS or self.term == "remark":
             mixed = self.holds == Holds.TEXT and self.term != "remark" and self.states & {State.PASSED, State.PLANNED}
-            if mixed and len(self.levels) <= 2 * MOST_LEVELS and any(map(has_failure_word, self.levels)):
+            told = State.PLANNED in self.states or any(map(has_failure_word, self.levels[: 2 * MOST_LEVELS]))
+            if mixed and told and len(self.levels) <= 2 * MOST_LEVELS:
                 return True
             return self.holds in (Holds.TEXT, Holds.LABELS) and self._mentions_survivors()
         if len(self.levels) == 1:  # a mark in some rows

@@ -197,12 +197,16 @@ class Survey:
             worded = mostly(columns[0].cells, lambda cell: State.UNKNOWN < state_of(cell) < State.YES)
             term = "date" if columns[0].holds == Holds.DATES else "result" if worded else "time"
             self.claims[columns[0]] = {term: Basis.NAMED}
+            if columns[0].holds == Holds.COUNTS and not columns[0].ascends:
+                self.claims[columns[0]]["failures"] = Basis.GUESSED
         elif len(numeric) == 1 and (self.options.time_is or kind in ("times", "life")):
             self.claims[numeric[0]] = {"time": Basis.NAMED}
 
     def _add_hints(self, profiles: Sequence[Profile]) -> None:
-        """A tracker's own fields, such as "Time spent" or "Linked issues", hint at nothing."""
+        """A tracker's own fields, such as "Time spent" or "Linked issues", hint at nothing; but PASS and FAIL do."""
         if self.is_tracker:
+            judged = (one for one in profiles if one.hint == "result" and {State.PASSED, State.FAILED} <= one.states)
+            self.claims |= {one: {"result": Basis.HINTED} for one in judged if not self.claims[one]}
             return
         for one in profiles:
             claims = self.claims[one]

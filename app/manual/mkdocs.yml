@@ -57,5 +57,6 @@ nav:
       - validation/designs.md
       - validation/lives.md
       - validation/systems.md
+      - validation/reading.md
       - validation/speed.md
       - validation/load.md

@@ -82,7 +82,7 @@ def are_both_counts(roles: Roles, survey: Survey) -> Fit:
 def are_bare_counts(roles: Roles, survey: Survey) -> Fit:
     """Counts with nothing to say when, which must be small and recur unless their header names them."""
     column = roles["failures"]
-    if survey.having("time", "interval", "date", "created", "period", "trials", "exposure"):
+    if set(survey.having("time", "interval", "date", "created", "period", "trials", "exposure")) - {column}:
         return NO
     if survey.having("exposure", basis=Basis.GUESSED):
         return NO

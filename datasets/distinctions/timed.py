@@ -48,6 +48,8 @@ def is_fleet(roles: Roles, survey: Survey) -> Fit:
     if "system" in survey.given:
         return LIKELY
     if is_guessed("system", roles, survey):
+        if state is None and "time" in roles and _restarts(system, roles["time"]):
+            return LIKELY
         if state is None:
             return POSSIBLE if said_of(system) == "serial" and system.repeats else NO
         return either(ends_each(system, roles))
@@ -71,6 +73,13 @@ def is_fleet(roles: Roles, survey: Survey) -> Fit:
     return POSSIBLE if closings.max() > 1 or by_chance else LIKELY
 
 
+def _restarts(names: Profile, time: Profile) -> bool:
+    """Whether the times fall now and then, but only where the name changes."""
+    places = names.column.distinct[1][: time.values.size]
+    falls, changes = np.diff(time.values) < 0, np.diff(places) != 0
+    return bool(falls.any() and changes[falls].all() and changes.mean() < 0.5)
+
+
 def is_one_system(roles: Roles, survey: Survey) -> Fit:
     """Rows of failures and one row for the end, as against units of which some still work."""
     ends, options = end_rows(roles), survey.options
@@ -87,7 +96,13 @@ def is_life(roles: Roles, survey: Survey) -> Fit:
         return NO
     if state and options.failed_if and time.ascends and said_of(time) != "lifetime" and "time" not in survey.given:
         return open_question(f"Column {name} may hold the ages of many units, or the running time of one system.")
-    if state and "failed" in roles and "time" not in survey.given and time.hint == "time":
+    if (
+        state
+        and "failed" in roles
+        and "time" not in survey.given
+        and time.hint == "time"
+        and "life" not in name.lower()
+    ):
         return open_question(f"Column {name} may be the age that each unit reached, or have no bearing on its result.")
     if state or said_of(time) == "lifetime" or (survey.is_worksheet and time.ascends):
         return LIKELY
@@ -98,13 +113,13 @@ def is_life(roles: Roles, survey: Survey) -> Fit:
     question = open_question(f"Column {name} may hold the lives of many units, or one system's failures.")
     units = [one for one in survey.having("system", "serial") if one.column.name.casefold() != "id" and not one.repeats]
     numbered = any(re.search("(?i)^fn$|fail|fault|ausfall|fehler", one.column.name) for one in survey.having("number"))
+    figures = [one for one in survey.claims if one not in roles.values() and one.holds in (Holds.COUNTS, Holds.AMOUNTS)]
+    if "stress" in roles and roles["stress"].repeats and roles["stress"].levels[1:] and not (time.ascends or figures):
+        return LIKELY  # a life test: several specimens at each of several levels
     if said_of(time) == "time_to_failure":  # one system cannot have a new name in each row
         return (
             LIKELY if units and time.column.cells.size > 2 else POSSIBLE if numbered and not time.ascends else question
         )
-    figures = [one for one in survey.claims if one not in roles.values() and one.holds in (Holds.COUNTS, Holds.AMOUNTS)]
-    if "stress" in roles and roles["stress"].repeats and roles["stress"].levels[1:] and not (time.ascends or figures):
-        return LIKELY  # a life test: several specimens at each of several levels
     if units or (not time.ascends and survey.having("group", "stress", "setting")):
         return question
     if numbered or survey.having("phase", "date", "created"):
