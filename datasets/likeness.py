@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from failfit.datasets.profiles import Basis, Holds, Profile
+from failfit.datasets.cells.states import State, state_of
+from failfit.datasets.profiles import Basis, Holds, Profile, mostly
 from failfit.datasets.survey import STATE_ROLES, Survey
 from failfit.models.core.logs import Kind
 
@@ -17,7 +18,9 @@ def unlikeness(role: str, column: Profile, kind: Kind, survey: Survey) -> float:
         return 0.5
     if role in STATE_ROLES:  # beside ages, a flag marks survivors far more often than it marks rows without an event
         aged = any(one.holds in (Holds.COUNTS, Holds.AMOUNTS) for one in survey.having("time", basis=Basis.GUESSED))
-        return float(kind in ("times", "trials") and aged and column.holds == Holds.FLAGS and len(survey.profiles) <= 5)
+        passed_over = kind in ("times", "trials") and aged and column.holds == Holds.FLAGS and len(survey.profiles) <= 5
+        ones = mostly(column.cells, lambda cell: state_of(cell) == State.YES)
+        return passed_over + 0.1 * (kind == "trials" and ones == (role == "failed"))  # most trials pass
     if column.holds not in (Holds.COUNTS, Holds.AMOUNTS) or values.size < _FEWEST or role == "trials":
         return 0
     if column.term == "period":

@@ -12,7 +12,8 @@ from failfit.models.growth_models.catalogue import MODELS
 from failfit.models.growth_models.model import FitSettings
 from failfit.models.growth_models.options import BoundsOption, EstimatorOptions
 from failfit.models.lifetimes.catalogue import MODELS as LIVES
-from failfit.models.lifetimes.question import FitOptions, Question
+from failfit.models.lifetimes.options import FitOptions
+from failfit.models.lifetimes.question import Question
 
 
 class BatchOptions(SeededRequest, BoundsOption, MissionRequest, FitOptions, EstimatorOptions, ReadOptions):

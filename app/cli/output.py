@@ -26,7 +26,10 @@ def flag(option: str) -> str:
 
 def _word(text: str) -> str:
     """A user's text as one word of a shell's command."""
-    return shlex.quote(printable(text))
+    word = shlex.quote(text := printable(text))
+    if sys.platform == "win32" and word != text:  # cmd.exe knows only double quotation marks
+        return '"' + text.replace('"', '""') + '"'
+    return word
 
 
 def flags_of(reading: PossibleReading) -> str:

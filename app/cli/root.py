@@ -1,6 +1,8 @@
 """The command group. A command's module is imported only when it is run, so that each starts quickly."""
 
 import importlib
+import io
+import sys
 from typing import Any
 
 import click
@@ -42,6 +44,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         as_json = "--json" in ctx.args
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy code page lacks some of the help's symbols
+            sys.stdout.reconfigure(errors="replace")
         try:
             return super().invoke(ctx)
         except InputError as error:

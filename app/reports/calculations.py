@@ -32,9 +32,9 @@ def title_of(name: str) -> str:
 
 def _precise(amount: float) -> str:
     """Four digits, and more where fewer would round a reliability up to 1."""
-    return (
-        f"{amount:.12f}".rstrip("0")[: 5 + len(f"{1 / (1 - amount):.0f}")] if 0.999 < amount < 1 else number(amount, 4)
-    )
+    if not 0.999 < amount < 1:
+        return number(amount, 4)
+    return f"{amount:.12f}".rstrip("0")[: 5 + len(f"{1 / (1 - amount):.0f}")].rstrip(".")
 
 
 def _cell(item: Any) -> str:

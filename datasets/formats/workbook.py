@@ -42,7 +42,7 @@ def read_workbook(data: bytes, file_format: str, options: ReadOptions, limits: L
 
 
 def _send(pipe: IO[bytes], data: bytes) -> None:
-    with suppress(BrokenPipeError), pipe:  # a process that has died is noticed by its silence
+    with suppress(OSError), pipe:  # a process that has died is noticed by its silence
         pipe.write(data)
 
 

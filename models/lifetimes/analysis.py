@@ -100,6 +100,8 @@ class LifeRequest(TimedRequest, Question, _Lives):
 def _pasted(lines: Sequence[str], unit: str | None) -> LifeLog:
     """Rows of an age, F or S and perhaps a quantity need no header; anything else is read as a file would be."""
     rows = [re.split(r"\s*[;\t]\s*|\s*,\s*(?=\D)|(?<=\D),\s*|\s+", line.strip()) for line in lines if line.strip()]
+    if any(len(row) == 3 and row[1].lower() in _EVENTS for row in rows):
+        rows = [[*row, "1"] if len(row) == 2 else row for row in rows]
     states = {tuple(cell.lower() in _EVENTS for cell in row) for row in rows}
     if len(states) == 1 and (pattern := states.pop()) in ((False, True), (True, False), (False, True, False)):
         header = ("state", "age") if pattern[0] else ("age", "state", "quantity")[: len(pattern)]

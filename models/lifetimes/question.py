@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 from failfit.models.core.errors import InputError
 from failfit.models.core.options import IntervalRequest, MissionRequest
 from failfit.models.lifetimes.catalogue import MODELS
-from failfit.models.lifetimes.options import FitOptions as FitOptions
 from failfit.models.lifetimes.options import LifeOptions
 
 if TYPE_CHECKING:

@@ -100,4 +100,7 @@ def write_file(path: Path, content: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+        remedy = (
+            "Close it if another program has it open, or choose" if isinstance(error, PermissionError) else "Choose"
+        )
+        raise InputError(f"Cannot write {path}: {error.strerror}. {remedy} another place.") from None

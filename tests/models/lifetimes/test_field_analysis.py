@@ -289,6 +289,11 @@ def test_a_pasted_table_gets_its_weibull_plot(text):
     assert "probability" in [chart.name for chart in present_result(found, "life").charts()]
 
 
+def test_a_pasted_line_without_a_quantity_is_one_unit():
+    found = life(table="100 F\n200 F\n150 F\n300 S 2")
+    assert found.b10 == life(times=[100, 200, 150, 300], events=[1, 1, 1, 0], quantity=[1, 1, 1, 2]).b10
+
+
 def test_a_system_takes_the_combined_modes_and_the_life_in_use(causes, motors):
     for found, time in ((causes, 200), (motors, 9000)):
         part, own = system(components={"A": {"report": found}}, structure="A", time=time), found.life.reliability
