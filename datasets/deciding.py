@@ -262,7 +262,8 @@ def prepared(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
         if (groups := side_by_side(table, options.columns.get("time", ""))) is not None:
             table, roles = groups, {"time": groups.columns[0].name, "group": groups.columns[1].name}
             options = options.model_copy(update={"kind": options.kind or "life", "columns": options.columns | roles})
-        if not (options.failed_if or options.kind or options.columns) and (repairs := unplanned_work(table)):
+        told = options.failed_if or options.columns.keys() & {*STATE_ROLES, "failures", "fixes"}
+        if not told and (repairs := unplanned_work(table)):
             options = options.changed_by({"failed_if": repairs})
         return with_outcomes(table, options), options
     if not table.named or not table.columns:

@@ -9,6 +9,7 @@ import numpy as np
 from failfit.datasets.cells.dates import is_date, parse_dates, parse_option_date
 from failfit.datasets.cells.numbers import is_number, parse_numbers
 from failfit.datasets.cells.states import State, parse_states, state_of, states_in
+from failfit.datasets.headers import read_header
 from failfit.datasets.options import Condition, ReadOptions
 from failfit.datasets.table import TEXT, Column, Mask, Table, quoted
 from failfit.models.core.errors import InputError
@@ -17,6 +18,7 @@ from failfit.models.core.wording import listing
 
 OUTCOME = "(failed_if)"
 _WORK, _MOST_SEARCHED = {State.FAILED, State.PLANNED}, 60
+_DECIDING = {"failures", "cumulative_failures", "fixes", "failed", "passed", "result", "censor", "censored", "trials"}
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -44,13 +46,15 @@ def tested_columns(table: Table, options: ReadOptions) -> list[Column]:
 
 
 def unplanned_work(table: Table) -> list[str]:
-    """The condition for failures, if one column sorts every row into planned work and repairs."""
+    """The condition for failures, if a column sorts every row into planned work and repairs and none other decides."""
     found = []
     for column in table.columns[:_MOST_SEARCHED]:
         texts = column.distinct[0] if {state_of(cell) for cell in column.sample(20)} <= _WORK else []
         if len(texts) <= _MOST_SEARCHED and set(map(state_of, texts)) == _WORK:
             repairs = {text.casefold(): text for text in texts if state_of(text) == State.FAILED}
             found.append(str(Condition(column.name, "=", tuple(repairs.values()))))
+        elif {(header := read_header(column.name)).term, header.hint} & _DECIDING:
+            return []
     return found if len(found) == 1 else []
 
 

@@ -28,6 +28,7 @@ _TROUBLE = re.compile(
 _A_FAILURE = re.compile("failure|fault|defect|error|incident|ausfall", re.IGNORECASE)
 _A_FAILURE_ONLY = re.compile("fail(ed|ure)?|breakdown|ausfall", re.IGNORECASE)
 _SHIPPED = re.compile(r"(?i)ship|sold|sales|deliver|produc|install|units|quantity|qty|volume|liefer|verkauf|menge|^n$")
+_RANK = re.compile(r"(?i)rank|rang|^f\b|cdf|position|unreliab|be?r?nard")
 _TEST_CASE = re.compile(r"(?i)test.?(case|method)(.?(name|id))?|class.?name")
 _OF_LOTS = re.compile(r"(?i)month|week|year|date|period|lot\b|monat|return|fail")
 _TRACKED = re.compile(r"(?i)key|summary|title|resolution|priority|severity|assignee|reporter|labels|^state$|bug.?id")
@@ -100,7 +101,7 @@ class Survey:
     @functools.cached_property
     def is_worksheet(self) -> bool:
         """Whether someone has ranked the rows for a probability plot, as is done with lives."""
-        return any(one.ranks_lives for one in self.profiles[:_MOST_GUESSED] if not (one.term or one.hint))
+        return any(one.ranks_lives for one in self.profiles if _RANK.search(one.column.name))
 
     @functools.cached_property
     def names_test_cases(self) -> bool:

@@ -59,6 +59,9 @@ def gist(log):
         ("Date,Area,Shift,Cause / 2024-01-01,a,x,seal / 2024-01-05,b,y,fan", ("times", 1, 4)),
         ("timestamp,breakdown_datetime / 2024-02-01,2024-01-01 / 2024-02-02,2024-01-09", ("times", 1, 8)),
         ("login,ok / logout,ok", ("trials", 0, 2)),
+        ("Week,Work,Failures / 1,Corrective,3 / 2,Preventive,1", ("counts", 4, 2)),
+        ("Work,Result / Corrective,pass / Preventive,fail / Preventive,fail", ("trials", 2, 3)),
+        ("t,share found / 16,0.2 / 34,0.4 / 53,0.6 / 75,0.8 / 93,1.0", ("times", 5, 93)),
         ("Key,Created,ExecutionStatus / A,2025-03-02,PASS / B,2025-03-04,FAIL / C,2025-03-05,PASS", ("trials", 1, 3)),
         ("TTF,Stress / 90,70 / 400,50 / 70,70 / 310,50", ("life", 4, 870)),
         ("lifetime_duration_days,FAILED / 90,1 / 400,0", ("life", 1, 490)),
@@ -460,3 +463,10 @@ def test_a_year_and_a_month_make_a_date_and_can_still_be_named():
     assert_holds(log_of(named, time_is="gap"), "counts", times=[50, 80, 120], counts=[1, 2, 3])
     meter = "Week,Hours,Failures / " + " / ".join(f"{n},{n * n},1" for n in range(5, 0, -1))
     assert_holds(log_of(meter), "counts", times=[1, 4, 9, 16, 25])
+
+
+def test_planned_work_stays_no_failure_in_the_other_readings_unless_its_column_is_set_aside():
+    lines = "Date,Pump,Work / 2024-01-02,a,PM / 2024-01-05,b,CM / 2024-01-11,b,CM / 2024-01-12,a,PM"
+    assert {one.failures for one in inspect(text(lines)).readings} == {2}
+    assert gist(log_of(lines, columns="date=Date")) == ("times", 2, 10)
+    assert gist(log_of(lines, columns="date=Date,event=")) == ("times", 3, 10)
