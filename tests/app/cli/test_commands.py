@@ -79,9 +79,10 @@ def test_a_short_command_loads_no_heavy_library():
 def test_a_gate_loads_only_what_its_log_needs(name):
     unneeded = {"pandas", "scipy.optimize", "scipy.linalg", "scipy.stats", "failfit.models.lifetimes.catalogue"}
     script = (
-        "import sys; from failfit.app.cli import main;"
+        "import sys, scipy.special; unavoidable = set(sys.modules);"  # older versions load scipy.linalg themselves
+        "from failfit.app.cli import main;"
         f"main(['report', '--sample', '{name}', '--require', 'mtbf>=0.001'], standalone_mode=False);"
-        f"print(sorted({unneeded} & set(sys.modules)))"
+        f"print(sorted({unneeded} & set(sys.modules) - unavoidable))"
     )
     printed = subprocess.check_output([sys.executable, "-c", script], text=True, encoding="utf-8")
     assert "PASS" in printed
