@@ -4,6 +4,7 @@ import shutil
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from failfit.app.cli import main
 
@@ -16,6 +17,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whichever modules are loaded, so its examples would depend on the tests before.
+providers.is_local_module_file = lambda path: False
 os.environ["SOURCE_DATE_EPOCH"] = "1740830400"  # reports are dated 2025-03-01, even in a run that passes midnight
 
 

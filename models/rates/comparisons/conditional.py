@@ -18,7 +18,7 @@ from failfit.models.rates.binomial import probability_bounds
 from failfit.models.rates.evidence import Evidence
 
 _MAX_DEVIATION = 10_000
-_TIE = 1e-9  # tables this close in log-probability are equally likely
+_TIE = 1e-7  # tables this close in log-probability are equally likely, as in SciPy and R
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@ from math import factorial as f
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
@@ -77,6 +77,7 @@ def test_difference_bounds_are_quantiles_of_the_melded_variables():
 
 
 @given(st.integers(0, 60), st.integers(1, 60), st.floats(0.01, 100), st.sampled_from([1e-9, 1, 1e9]))
+@example(3, 1, 0.999999999, 1)  # two tables that are all but equally likely
 def test_rates_follow_the_binomial_in_any_unit(k1, k2, t1, unit):
     result, test = rates(k1, t1 * unit, k2, unit), stats.binomtest(k1, k1 + k2, t1 / (t1 + 1))
     assert result.p_value.two_sided == pytest.approx(test.pvalue, rel=1e-7, abs=0)
