@@ -157,7 +157,8 @@ class Contest:
         yield from rest
 
     def _question(self, survey: Survey, options: ReadOptions) -> InputError:
-        near = worth_offering(propose(survey), survey)
+        everything = propose(survey)
+        near = worth_offering(everything, survey)
         if not near:
             return unrecognised(survey)
         proposals = sorted(near, key=lambda one: one.cost)
@@ -168,7 +169,7 @@ class Contest:
         plainest = next((one for one in proposals if not one.guessed), first)
         compared = [{"kind": "life", "columns": {"time": "|".join(names)}} for names in like_columns(survey)]
         together = (found for changes in compared for found in self._tried(options.changed_by(changes), 0))
-        remote = (one for one in propose(survey) if not one.guessed and one.names not in [each.names for each in near])
+        remote = (one for one in everything if not one.guessed and one.names not in [each.names for each in near])
         tried = self._shortlist(itertools.chain(near, itertools.islice(remote, 2)), survey, options)
         readings = self._offers(itertools.chain(together, tried))
         if not readings:

@@ -175,3 +175,16 @@ class RequireOptions(Request):
     @classmethod
     def _readable(cls, texts: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(Requirement.parse(text).text for text in texts)
+
+
+def fewest(enough: Callable[[int], bool], most: float, growth: int = 2) -> int | None:
+    """A number for which `enough` was tried and is true, and for one less is not."""
+    short, long = 0, 1
+    while not enough(long):
+        short, long = long, growth * long
+        if long > most:
+            return None
+    while long - short > 1:
+        middle = (short + long) // 2
+        short, long = (short, middle) if enough(middle) else (middle, long)
+    return long

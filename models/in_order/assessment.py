@@ -15,7 +15,7 @@ from failfit.models.core.errors import InputError
 from failfit.models.core.logs import GroupsLog
 from failfit.models.core.options import IntervalRequest
 from failfit.models.core.phrases import Phrases, value
-from failfit.models.core.requirements import Judgement, Requirement, judgement, rounded_up
+from failfit.models.core.requirements import Judgement, Requirement, fewest, judgement, rounded_up
 from failfit.models.core.results import Estimate, Verdict
 from failfit.models.core.tails import Tails
 from failfit.models.core.wording import count, number, percent
@@ -32,7 +32,7 @@ from failfit.models.in_order.one_shot import OneShot
 from failfit.models.in_order.results import Histories, InOrder
 from failfit.models.in_order.series import Series
 from failfit.models.rates.evidence import Evidence
-from failfit.models.rates.gate import fewest, judge_groups, upper_bound
+from failfit.models.rates.gate import judge_groups, upper_bound
 from failfit.models.rates.sequential import SEQUENTIAL_BASIS
 from failfit.models.recent import latest
 

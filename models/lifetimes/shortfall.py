@@ -1,8 +1,8 @@
 """The further testing that would show a requirement. An amount is given only after the gate has passed with it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from failfit.models.core.requirements import Requirement, least_extension, rounded_up
+from failfit.models.core.requirements import Requirement, fewest, least_extension, rounded_up
 from failfit.models.core.tails import Tails
 from failfit.models.lifetimes import distribution_free
 from failfit.models.lifetimes.evidence import Evidence, Support
@@ -80,22 +80,12 @@ def more_running(everyone: Sequence[Population], short: Sequence[Population], re
     return None
 
 
-def _least_count(enough: Callable[[int], bool]) -> int | None:
-    few, many = 0, 1
-    while not enough(many):
-        few, many = many, 4 * many
-        if many > _MOST_NEW_UNITS:
-            return None
-    while many - few > 1:
-        middle = (few + many) // 2
-        few, many = (few, middle) if enough(middle) else (middle, many)
-    return many
-
-
 def more_units(short: Sequence[Population], requirement: Requirement, age: float) -> int | None:
     """The new units, in each group that falls short, that would have to reach this age without a failure."""
-    return _least_count(
+    return fewest(
         lambda units: all(
             _surely_shown(each.with_sample(each.sample.joined_by(units, age)), requirement) for each in short
-        )
+        ),
+        _MOST_NEW_UNITS,
+        growth=4,
     )

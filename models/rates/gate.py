@@ -1,7 +1,7 @@
 """Requirements on pass/fail trials, or on counts over operating time."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from failfit.models.core.columns import MAX_COUNT
 from failfit.models.core.errors import TooLargeError
 from failfit.models.core.logs import GroupsLog
 from failfit.models.core.phrases import Phrases
-from failfit.models.core.requirements import Judgement, Requirement, judgement, rounded_up
+from failfit.models.core.requirements import Judgement, Requirement, fewest, judgement, rounded_up
 from failfit.models.core.tails import Tails
 from failfit.models.core.wording import count
 from failfit.models.rates.evidence import Evidence, fractional
@@ -23,19 +23,6 @@ def upper_bound(evidence: Evidence, confidence: float, *, sequential: bool = Fal
     if sequential:
         return sequential_bound(evidence.failures, evidence.size, pass_fail=evidence.pass_fail, confidence=confidence)
     return evidence.estimate(Tails.of(confidence, "upper")).upper or math.inf
-
-
-def fewest(enough: Callable[[int], bool], most: float) -> int | None:
-    """A number for which `enough` was tried and is true, and for one less is not."""
-    short, long = 0, 1
-    while not enough(long):
-        short, long = long, 2 * long
-        if long > most:
-            return None
-    while long - short > 1:
-        middle = (short + long) // 2
-        short, long = (short, middle) if enough(middle) else (middle, long)
-    return long
 
 
 @dataclass(frozen=True)
